@@ -1,0 +1,36 @@
+"""Store a backup and a later journal: `NUMBER=3 .venv/bin/pytest tests/stored/freeze_backup.py`."""
+
+import os
+from datetime import timedelta
+from pathlib import Path
+
+from crosspath_server.backups.making import back_up
+from crosspath_server.cards.lending import take_back
+from crosspath_server.contacts.deriving import derive_all
+from crosspath_server.erasure.withdrawing import withdraw
+from crosspath_server.participants.models import PersonalDetails
+from tests.server.cards.stock import WireCard, new_card
+from tests.support.studies import DAY, HOUR, T0, act, new_study, server_clock  # noqa: F401
+from tests.support.wire import WireDevice
+
+
+def test_freeze(transactional_db, server_clock, monkeypatch):  # noqa: F811
+    folder = Path(__file__).with_name(f"backup-{os.environ['NUMBER']}")
+    folder.mkdir()
+    monkeypatch.setenv("CROSSPATH_JOURNAL_DIR", str(folder / "journal"))
+    study = new_study()
+    ann, bob, cat = (WireDevice(study, group=name) for name in ("Ann", "Bob", "Cat"))
+    PersonalDetails.objects.create(participant=ann.row.participant, name="Ann Quillon")
+    dan, spare = WireCard(study, "Dan"), new_card(study)
+    server_clock.set_time(T0 + DAY)
+    ann.upload(heard={1: [bob, cat], 2: [bob], 5: [dan]})
+    derive_all(study)
+    back_up(folder, keep=timedelta(days=30), now=act().now).rename(folder / "backup.zip")
+
+    server_clock.set_time(T0 + DAY + HOUR)
+    WireDevice(study, group="Eve")
+    WireCard(study, "Fay", spare)
+    WireCard(study, "Gus")
+    take_back(card=dan.card, act=act())
+    withdraw(participant=cat.row.participant, erase=True, act=act())
+    assert len(list(folder.glob("journal/*/person-*"))) == 7
