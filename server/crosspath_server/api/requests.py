@@ -7,6 +7,7 @@ from rest_framework.request import Request
 
 from crosspath_protocol import clock_reading, codec
 from crosspath_protocol.messages import MAX_REQUEST_BYTES
+from crosspath_server import bearer
 from crosspath_server.cards.lending import is_log_wanted
 from crosspath_server.devices.models import Device
 from crosspath_server.devices.services import RevokedError, authenticate
@@ -64,10 +65,9 @@ def device_of(request: Request) -> Device:
 
 
 def read_token(request: Request) -> str:
-    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
-    if scheme.lower() != "bearer":
+    if (token := bearer.token_in(request)) is None:
         raise RefusalError("no_token", "Send the header 'Authorization: Bearer TOKEN'.")
-    return token.strip()
+    return token
 
 
 def read_clocks(request: Request) -> clock_reading.ClockReading:

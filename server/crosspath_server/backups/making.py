@@ -9,10 +9,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 import msgspec
-from django.db import connection
-from django.db.migrations.loader import MigrationLoader
 
-from crosspath_server import data_dir
+from crosspath_server import data_dir, schema
 from crosspath_server.backups import archive, keeping, tables
 from crosspath_server.encryption.cipher import key_file
 from crosspath_server.journal import files as journal
@@ -25,14 +23,13 @@ _REMADE = (f"{data_dir.DATABASE}*", ".*", "vega-*.js", "setup-token", "replaced-
 
 def back_up(folder: Path, *, keep: timedelta, now: datetime) -> Path:
     """The file appears only once it is whole."""
-    loader = MigrationLoader(connection)
-    applied = sorted(loader.applied_migrations)
+    applied, known = sorted(schema.applied_migrations()), schema.known_migrations()
     if not applied:
         raise RefusalError("no_database", "There is nothing to back up: the database is empty.")
-    if set(applied) - set(loader.graph.nodes):
+    if set(applied) - known:
         raise RefusalError("newer_database", "The database is from a later release of Crosspath.")
     check_storage_key()
-    if len(applied) == len(loader.graph.nodes):  # Not so just before an upgrade.
+    if len(applied) == len(known):  # Not so just before an upgrade.
         record_all()
     file = folder / keeping.name_at(now)
     manifest = archive.Manifest(archive.FORMAT, version("crosspath"), now, now + keep, applied, [])

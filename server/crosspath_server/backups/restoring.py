@@ -8,13 +8,11 @@ from pathlib import Path, PurePosixPath
 
 from django.conf import settings
 from django.core.management import call_command
-from django.core.management.color import no_style
 from django.db import DataError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
-from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
-from crosspath_server import data_dir
+from crosspath_server import data_dir, schema
 from crosspath_server.backups import archive, tables
 from crosspath_server.encryption.cipher import key_file
 from crosspath_server.journal import files as journal
@@ -39,7 +37,7 @@ def restore(file: Path, *, without_journal: bool, now: datetime) -> archive.Mani
 
 
 def _check_backup(file: Path, zipped: zipfile.ZipFile, manifest: archive.Manifest) -> None:
-    if set(manifest.migrations) - set(MigrationLoader(None).graph.nodes):
+    if set(manifest.migrations) - schema.known_migrations():
         message = f"{file} is from a later release of Crosspath, {manifest.release}. Upgrade first."
         raise RefusalError("bad_backup", message)
     names = zipped.namelist()
@@ -114,9 +112,7 @@ def _load(zipped: zipfile.ZipFile, manifest: archive.Manifest) -> None:
         except DataError as error:
             message = f"This database cannot hold a row of {table.model}: {error}"
             raise RefusalError("bad_row", message) from None
-    with connection.cursor() as cursor:
-        for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
-            cursor.execute(statement)
+    schema.reset_sequences(models.values())
 
 
 def _member(table: archive.Table) -> str:

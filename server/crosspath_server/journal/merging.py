@@ -2,10 +2,9 @@
 
 from typing import Any, TypeVar
 
-from django.core.management.color import no_style
-from django.db import connection
 from django.db.models import Model
 
+from crosspath_server import schema
 from crosspath_server.audit.services import Act
 from crosspath_server.devices.models import Device
 from crosspath_server.erasure.withdrawing import withdraw
@@ -50,9 +49,7 @@ def create_with_number(model: type[_Row], fields: dict[str, Any]) -> _Row:
     if model._base_manager.filter(pk=fields["id"]).exists():
         return model._base_manager.create(**fields | {"id": None})
     row = model._base_manager.create(**fields)
-    with connection.cursor() as cursor:
-        for statement in connection.ops.sequence_reset_sql(no_style(), [model]):
-            cursor.execute(statement)
+    schema.reset_sequences([model])
     return row
 
 

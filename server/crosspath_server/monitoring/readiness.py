@@ -1,9 +1,6 @@
-from functools import cache
+from django.db import DatabaseError, InterfaceError
 
-from django.db import DatabaseError, InterfaceError, connection
-from django.db.migrations.loader import MigrationLoader
-from django.db.migrations.recorder import MigrationRecorder
-
+from crosspath_server import schema
 from crosspath_server.encryption.cipher import StorageKeyError
 from crosspath_server.studies.services import check_storage_key
 
@@ -11,7 +8,7 @@ from crosspath_server.studies.services import check_storage_key
 def why_not_ready() -> str | None:
     """Anyone may ask, so the reason names no host or path."""
     try:
-        if _migrations() - set(MigrationRecorder(connection).applied_migrations()):
+        if schema.known_migrations() - schema.applied_migrations():
             return "The database is not migrated."
         check_storage_key()
     except (DatabaseError, InterfaceError):
@@ -19,8 +16,3 @@ def why_not_ready() -> str | None:
     except StorageKeyError:
         return "The storage key is missing or wrong."
     return None
-
-
-@cache
-def _migrations() -> set[tuple[str, str]]:
-    return set(MigrationLoader(None).graph.nodes)

@@ -6,7 +6,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
-from crosspath_server import clock, data_dir
+from crosspath_server import bearer, clock, data_dir
 from crosspath_server.monitoring.figures import Figures
 from crosspath_server.monitoring.readiness import why_not_ready
 
@@ -28,9 +28,8 @@ def readiness(request: HttpRequest) -> HttpResponse:
 @require_safe
 @never_cache
 def metrics(request: HttpRequest) -> HttpResponse:
-    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
-    wanted = data_dir.metrics_token()
-    if scheme.lower() != "bearer" or not wanted or not constant_time_compare(token.strip(), wanted):
+    token = bearer.token_in(request)
+    if not token or not constant_time_compare(token, data_dir.metrics_token()):
         refusal = _text("Send the metrics token as a bearer token.", HTTPStatus.UNAUTHORIZED)
         refusal["WWW-Authenticate"] = "Bearer"
         return refusal

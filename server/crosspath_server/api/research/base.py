@@ -11,6 +11,7 @@ from rest_framework.request import Request
 
 from crosspath_server import clock
 from crosspath_server.api.base import MessageView
+from crosspath_server.api.requests import read_token
 from crosspath_server.audit.services import Act
 from crosspath_server.exports.models import ApiToken, Export
 from crosspath_server.exports.storage import exports_of
@@ -20,10 +21,7 @@ from crosspath_server.refusals import RefusalError
 
 class PersonalToken(BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[None, ApiToken]:
-        scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-        if scheme.lower() != "bearer":
-            raise RefusalError("no_token", "Send the header 'Authorization: Bearer TOKEN'.")
-        return None, authenticate(secret.strip(), now=clock.now())
+        return None, authenticate(read_token(request), now=clock.now())
 
 
 class PersonalTokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
