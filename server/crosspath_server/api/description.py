@@ -75,8 +75,10 @@ COMMON_PROBLEMS = {
     "4XX": problem("The request is at fault; `error` and `message` say how."),
     503: problem("Nothing was stored. Try again after Retry-After."),
 }
+TOO_MANY_REQUESTS = problem("`too_many_requests`: nothing was done. Try again after Retry-After.")
 TOKEN_PROBLEMS = COMMON_PROBLEMS | {
     401: problem("On `revoked`, stop collecting. Otherwise keep everything and try again later."),
+    429: TOO_MANY_REQUESTS,
 }
 
 

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from rest_framework.authentication import BaseAuthentication
 from rest_framework.request import Request
 
 from crosspath_server import clock
 from crosspath_server.accounts.models import User
-from crosspath_server.api.requests import read_token
+from crosspath_server.api.requests import BearerToken
 from crosspath_server.audit.services import Act
 from crosspath_server.cards.desks import find_desk
 from crosspath_server.devices.services import authenticate
@@ -27,15 +26,14 @@ class Keeper:
         return Act(self.user, clock.now())
 
 
-class KeeperToken(BaseAuthentication):
-    def authenticate(self, request: Request) -> tuple[None, Keeper]:
-        token = read_token(request)
+class KeeperToken(BearerToken):
+    def holder_of(self, token: str) -> Keeper:
         if desk := find_desk(token, now=clock.now()):
-            return None, Keeper(desk.study, desk.user)
+            return Keeper(desk.study, desk.user)
         holder = authenticate(token).participant
         if not holder.place:
             raise RefusalError("not_allowed", "Only desks and room stations look after cards.")
-        return None, Keeper(holder.study, None)
+        return Keeper(holder.study, None)
 
 
 def keeper_of(request: Request) -> Keeper:

@@ -46,6 +46,7 @@ _STATUSES = {
     "invalid": HTTPStatus.UNPROCESSABLE_ENTITY,
     "milliseconds": HTTPStatus.UNPROCESSABLE_ENTITY,
     "too_many_guesses": HTTPStatus.TOO_MANY_REQUESTS,
+    "too_many_requests": HTTPStatus.TOO_MANY_REQUESTS,
     "unavailable": HTTPStatus.SERVICE_UNAVAILABLE,
 }
 

@@ -1,5 +1,6 @@
 """Reading a request's token, clocks and body, each within its limit."""
 
+import time
 from typing import TypeVar
 
 from rest_framework.authentication import BaseAuthentication
@@ -8,6 +9,7 @@ from rest_framework.request import Request
 from crosspath_protocol import clock_reading, codec
 from crosspath_protocol.messages import MAX_REQUEST_BYTES
 from crosspath_server import bearer
+from crosspath_server.api.allowances import Allowances
 from crosspath_server.cards.lending import is_log_wanted
 from crosspath_server.devices.models import Device
 from crosspath_server.devices.services import RevokedError, authenticate
@@ -16,36 +18,54 @@ from crosspath_server.refusals import RefusalError
 
 T = TypeVar("T")
 
+allowances = Allowances()
 
-class DeviceToken(BaseAuthentication):
+
+class BearerToken(BaseAuthentication):
+    """Every kind of token, so that none is without a rate limit."""
+
+    def authenticate(self, request: Request) -> tuple[None, object]:
+        token, now_s = bearer.token_in(request), time.monotonic()
+        if token is None:
+            raise RefusalError("no_token", "Send the header 'Authorization: Bearer TOKEN'.")
+        allowances.check(token, now_s)
+        holder = self.holder_of(token)
+        allowances.spend(token, now_s, body_bytes=_declared_bytes(request) or 0)
+        return None, holder
+
+    def holder_of(self, token: str) -> object:
+        raise NotImplementedError
+
+
+class DeviceToken(BearerToken):
     """The token alone says who is writing: no request or batch names a device."""
 
-    def authenticate(self, request: Request) -> tuple[None, Device]:
-        return None, authenticate(read_token(request))
+    def holder_of(self, token: str) -> Device:
+        return authenticate(token)
 
 
 class LeaversToken(DeviceToken):
     """Also one that its holder ended, but not one that staff did: that phone may be lost."""
 
-    def authenticate(self, request: Request) -> tuple[None, Device]:
+    def holder_of(self, token: str) -> Device:
         try:
-            return super().authenticate(request)
+            return super().holder_of(token)
         except RevokedError as error:
             if error.reason is None and error.device.participant.erased_at is None:
                 raise
-            return None, error.device
+            return error.device
 
 
 class UploadToken(DeviceToken):
     """Also that of a card which has been given back, until it has been emptied."""
 
-    def authenticate(self, request: Request) -> tuple[None, Device]:
+    def holder_of(self, token: str) -> Device:
         try:
-            return super().authenticate(request)
+            return super().holder_of(token)
         except RevokedError as error:
             if not is_log_wanted(error.device):
                 raise
-            return None, error.device
+            return error.device
 
 
 def person_of(request: Request) -> Participant:
@@ -64,12 +84,6 @@ def device_of(request: Request) -> Device:
     return device
 
 
-def read_token(request: Request) -> str:
-    if (token := bearer.token_in(request)) is None:
-        raise RefusalError("no_token", "Send the header 'Authorization: Bearer TOKEN'.")
-    return token
-
-
 def read_clocks(request: Request) -> clock_reading.ClockReading:
     return clock_reading.ClockReading.from_header(request.headers.get(clock_reading.HEADER, ""))
 
@@ -80,15 +94,20 @@ def read_message(request: Request, kind: type[T]) -> T:
 
 def read_body(request: Request, limit_bytes: int) -> bytes:
     """A body that is too large is refused by its header, before any of it is read."""
-    declared = request.META.get("CONTENT_LENGTH") or ""
-    if not (declared.isascii() and declared.isdecimal() and len(declared) <= 20):
+    if (declared_bytes := _declared_bytes(request)) is None:
         raise RefusalError("length_required", "Send a Content-Length header, and no chunks.")
-    if int(declared) > limit_bytes:
+    if declared_bytes > limit_bytes:
         raise RefusalError("too_large", f"The body is over the limit of {limit_bytes:,} bytes.")
     try:
         body: bytes = request.read()
     except OSError:
         body = b""
-    if len(body) < int(declared):
+    if len(body) < declared_bytes:
         raise RefusalError("cut_short", "The connection broke before the whole body had come.")
     return body
+
+
+def _declared_bytes(request: Request) -> int | None:
+    declared = request.META.get("CONTENT_LENGTH") or ""
+    is_number = declared.isascii() and declared.isdecimal() and len(declared) <= 20
+    return int(declared) if is_number else None

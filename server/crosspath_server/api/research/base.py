@@ -5,13 +5,12 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.cache import add_never_cache_headers
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
-from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 
 from crosspath_server import clock
 from crosspath_server.api.base import MessageView
-from crosspath_server.api.requests import read_token
+from crosspath_server.api.requests import BearerToken
 from crosspath_server.audit.services import Act
 from crosspath_server.exports.models import ApiToken, Export
 from crosspath_server.exports.storage import exports_of
@@ -19,9 +18,9 @@ from crosspath_server.exports.tokens import authenticate
 from crosspath_server.refusals import RefusalError
 
 
-class PersonalToken(BaseAuthentication):
-    def authenticate(self, request: Request) -> tuple[None, ApiToken]:
-        return None, authenticate(read_token(request), now=clock.now())
+class PersonalToken(BearerToken):
+    def holder_of(self, token: str) -> ApiToken:
+        return authenticate(token, now=clock.now())
 
 
 class PersonalTokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]

@@ -7,7 +7,7 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiResponse, extend_schema
 from rest_framework.request import Request
 
-from crosspath_server.api.description import problem
+from crosspath_server.api.description import TOO_MANY_REQUESTS, problem
 from crosspath_server.api.research.base import StudyView
 from crosspath_server.api.research.messages import StoredExport, read_selection, reply, schema_of
 from crosspath_server.exports.selection import Selection
@@ -20,6 +20,7 @@ Handler = TypeVar("Handler", bound=Callable[..., Any])
 _SELECTION = {"application/json": schema_of(Selection)}
 _PROBLEMS = {
     401: problem("The token is missing, unknown, expired, or its holder may no longer export."),
+    429: TOO_MANY_REQUESTS,
     "4XX": problem("The request is at fault; `error` and `message` say how."),
 }
 
