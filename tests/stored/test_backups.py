@@ -34,8 +34,8 @@ print(json.dumps({
     "holders": [loan.device.participant.label for loan in loans],
 }))
 """
-# The first journal knew nothing of cards, so they are as the backup has them.
-CARDS = {"backup-1": {"key_bytes": [32, 32], "holders": ["Dan"]}}
+CARDS = {"key_bytes": [32, 32, 32], "holders": ["Fay", "Gus"]}
+CARDS_OF_BACKUP_1 = {"key_bytes": [32, 32], "holders": ["Dan"]}  # Its journal holds no cards.
 
 
 @pytest.mark.parametrize("database", ["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
@@ -54,5 +54,5 @@ def test_a_backup_and_its_journal_restore(stored, database, tmp_path):
         "names": ["Ann Quillon"],
         "people": ["Ann", "Bob", "Dan", "Eve", "Fay", "Gus"],
         "contacts_s": [60, 120],
-        **CARDS[stored.name],
+        **(CARDS_OF_BACKUP_1 if stored.name == "backup-1" else CARDS),
     }

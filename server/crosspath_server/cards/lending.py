@@ -60,7 +60,7 @@ def take_back(*, card: Card, act: Act) -> None:
 
 
 def resume_loan(*, card: Card, device: Device, turn: str) -> None:
-    """After a restore, the journal brings back a holder's device, but only the card knows it."""
+    """For a device that a restore brought back without its loan, which older journals lack."""
     if device.revoked_at is None and not Loan.objects.filter(device=device).exists():
         card.loans.filter(returned_at=None).update(returned_at=device.enrolled_at)
         card.loans.create(device=device, turn=turn)

@@ -1,5 +1,7 @@
 """A `Card` is only hardware. All that ties it to a person hangs on a `Device`, and is erased."""
 
+import re
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -31,6 +33,12 @@ class Card(models.Model):
 
     def __str__(self) -> str:
         return f"C-{self.number:03}"
+
+    @staticmethod
+    def number_in(text: str) -> int | None:
+        """None unless the text is a card's name."""
+        match = re.fullmatch("C-([0-9]{3,9})", text)
+        return int(match[1]) if match else None
 
 
 class Loan(models.Model):

@@ -1,3 +1,3 @@
 """What a restore must not undo, kept outside the database: who joined, consented, left or was
-erased, and the studies that they did it in.
+erased, the studies that they did it in, and those studies' cards.
 """

@@ -1,4 +1,4 @@
-"""A folder for each study, with an encrypted file for it and for each of its people.
+"""A folder for each study, with an encrypted file for it and for each of its people and cards.
 
 A file holds the latest state and not a history, so an erasure leaves nothing behind in it.
 """
@@ -14,7 +14,7 @@ from crosspath_server.refusals import RefusalError
 
 FORMAT = 1
 STUDY, LABELS = "study", "labels"
-_PERSON = "person-"
+_PERSON, _CARD = "person-", "card-"
 
 Page = dict[str, Any]
 """What one file holds, as JSON gives it."""
@@ -32,8 +32,16 @@ def name_of(uid: UUID) -> str:
     return f"{_PERSON}{uid.hex}"
 
 
+def name_of_card(serial: str) -> str:
+    return f"{_CARD}{serial}"
+
+
 def people_in(tag: str) -> list[str]:
-    return sorted(file.name for file in (folder() / tag).glob(f"{_PERSON}*"))
+    return _names_in(tag, _PERSON)
+
+
+def cards_in(tag: str) -> list[str]:
+    return _names_in(tag, _CARD)
 
 
 def read(tag: str, name: str) -> Page | None:
@@ -59,3 +67,7 @@ def write(tag: str, name: str, page: Page) -> None:
 def forget_people(tag: str) -> None:
     for name in [LABELS, *people_in(tag)]:
         (folder() / tag / name).unlink(missing_ok=True)
+
+
+def _names_in(tag: str, prefix: str) -> list[str]:
+    return sorted(file.name for file in (folder() / tag).glob(f"{prefix}*"))

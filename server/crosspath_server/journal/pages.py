@@ -1,12 +1,13 @@
-"""What the journal says of a study and of a person, as the database has them now."""
+"""What the journal says of a study, a person and a card, as the database has them now."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import msgspec
-from django.db.models import Exists, Model, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, Model, OuterRef, Q, QuerySet
 
+from crosspath_server.cards.models import Card, Loan
 from crosspath_server.devices.models import Device
 from crosspath_server.journal.files import Page, name_of
 from crosspath_server.participants.models import Consent, JoinCode, Participant
@@ -17,6 +18,8 @@ _PERSON = (*_TOMBSTONE, "label", "attributes", "needs_guardian", "consented_at",
 _DEVICE = ("number", "token_hash", "enrolled_at", "revoked_at")
 _CODE = ("code_hash", "printable", "used_at", "cancelled_at")
 _CONSENT = ("text__version", "given_at", "giver", "medium", "permissions", "signed_on")
+_CARD = ("number", "serial", "model", "key", "registered_at", "is_out", "is_retired")
+_LOAN = ("card__serial", "device__number", "turn", "returned_at")
 
 
 def study_page(number: int) -> Page:
@@ -31,6 +34,11 @@ def labels_page(study: Study) -> Page:
     return {"digests": sorted(study.used_labels.values_list("digest", flat=True))}
 
 
+def card_page(card: Card) -> Page:
+    """Who had it is on their own page, so that an erasure takes it away."""
+    return dict(msgspec.to_builtins({"card": {name: getattr(card, name) for name in _CARD}}))
+
+
 def people_pages(people: QuerySet[Participant]) -> Iterator[tuple[str, Page]]:
     """The name and page of each who is more than invited."""
     devices, consents = (m.objects.filter(participant=OuterRef("pk")) for m in (Device, Consent))
@@ -42,9 +50,13 @@ def people_pages(people: QuerySet[Participant]) -> Iterator[tuple[str, Page]]:
         "codes": _by_person(JoinCode.objects.filter(participant__in=present), _CODE),
         "consents": _by_person(Consent.objects.filter(participant__in=present), _CONSENT),
     }
+    lent = Loan.objects.filter(device__participant__in=present)
+    loans = _by_person(lent.annotate(participant=F("device__participant")), _LOAN)
     for row in rows:
         person = {name: row[name] for name in _TOMBSTONE} if row["erased_at"] else row
         page = {"person": person} | {name: part[row["id"]] for name, part in parts.items()}
+        if row["id"] in loans:
+            page["loans"] = loans[row["id"]]
         yield name_of(row["uid"]), msgspec.to_builtins(page)
 
 

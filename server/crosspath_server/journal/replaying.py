@@ -13,6 +13,7 @@ from crosspath_server.jobs.models import Job
 from crosspath_server.jobs.services import run_job
 from crosspath_server.journal import files
 from crosspath_server.journal.merging import create_with_number, merge_person
+from crosspath_server.journal.merging_cards import merge_cards, merge_loans
 from crosspath_server.journal.pages import fields_of, people_pages, study_page
 from crosspath_server.journal.recording import everyone_in, last_change_of, record_all
 from crosspath_server.participants.models import UsedLabel
@@ -35,26 +36,30 @@ def refuse_lost_database() -> None:
 
 
 def replay(*, now: datetime) -> Counter[str]:
-    """Returns how many `studies` and `people` changed. Erasures are finished when it returns."""
+    """Returns how many `studies`, `people` and `cards` changed, once erasures are finished."""
     act, changed = Act(Agent.SERVER, now), Counter[str]()
     earlier_jobs = list(Job.objects.filter(state=Job.State.WAITING).values_list("pk", flat=True))
     for tag in files.study_tags():
         # Changes cue the journal, so all of it is read before any is made.
         page, labels = files.read(tag, files.STUDY), files.read(tag, files.LABELS)
         people = {name: files.read(tag, name) for name in files.people_in(tag)}
+        cards = [card for name in files.cards_in(tag) if (card := files.read(tag, name))]
         assert page is not None
         with transaction.atomic():
             study, is_changed = _merge_study(tag, page)
+            restocked = merge_cards(study, cards, saved_at=last_change_of(study))
             ours = dict(people_pages(everyone_in(study)))
             ahead = [p for name, p in people.items() if p and p != ours.get(name)]
             ahead.sort(key=lambda person: person["person"]["id"])
             merged = sum(merge_person(study, person, act) for person in ahead)
+            merge_loans(study, ahead)
             used = (UsedLabel(study=study, digest=d) for d in (labels or {}).get("digests", []))
             if study.purged_at is None:
                 UsedLabel.objects.bulk_create(used, batch_size=1000, ignore_conflicts=True)
-            if is_changed or merged:
-                act.record(study, gettext_noop("Replayed the journal"), f"{merged:,} people")
-        changed.update(studies=int(is_changed), people=merged)
+            if is_changed or merged or restocked:
+                detail = f"{merged:,} people, {restocked:,} cards"
+                act.record(study, gettext_noop("Replayed the journal"), detail)
+        changed.update(studies=int(is_changed), people=merged, cards=restocked)
     if changed.total():
         purge_expired_studies(now=now)
         for job in Job.objects.filter(state=Job.State.WAITING).exclude(pk__in=earlier_jobs):

@@ -1,11 +1,7 @@
-"""A database goes back in time here by a rollback, which the journal does not follow."""
-
 import json
-from contextlib import contextmanager
 from datetime import timedelta
 
 import pytest
-from django.db import transaction
 
 from crosspath_server.batches.models import Hearing, StoredBatch
 from crosspath_server.devices.models import Device
@@ -25,21 +21,6 @@ from tests.support.studies import DAY, HOUR, T0, act, new_code, new_study
 from tests.support.wire import WireDevice, contact_times, enrolment, now_s, post
 
 
-@pytest.fixture
-def since_the_backup(server_clock, django_capture_on_commit_callbacks):
-    @contextmanager
-    def forgotten():
-        record_all()
-        server_clock.set_time(now_s() + 60)
-        with transaction.atomic():
-            with django_capture_on_commit_callbacks(execute=True):
-                yield
-            transaction.set_rollback(True)
-        server_clock.set_time(now_s() + DAY)
-
-    return forgotten
-
-
 def test_a_level_database_is_left_as_it_is(study, trio):
     withdraw(participant=trio[0].row.participant, erase=True, act=act())
     record_all()
@@ -54,7 +35,7 @@ def test_those_who_joined_since_carry_on_and_their_codes_stay_spent(study, ann, 
         assert post("enrolments", enrolment(code)).status_code == 200
         person = late.row.participant
     assert late.sync().status_code == 401
-    assert replay(now=act().now) == {"studies": 1, "people": 3}  # It has a new group.
+    assert replay(now=act().now) == {"studies": 1, "people": 3, "cards": 0}  # A new group.
     assert Participant.objects.get(label=person.label, allows_contacts=True).group == "C"
     assert post("enrolments", enrolment(code)).json()["error"] == "used_code"
     ann.upload(T0 + DAY + HOUR, heard={1: [late]})
@@ -107,7 +88,7 @@ def test_a_study_that_was_made_or_started_since_is_back(study, since_the_backup)
         Study.objects.filter(pk=draft.pk).update(status="running", started_at=act().now)
         act().record(draft, "Started the study")
         devices = [WireDevice(draft), WireDevice(new_study(name="Later", scan_interval_s=300))]
-    assert replay(now=act().now) == {"studies": 2, "people": 2}
+    assert replay(now=act().now) == {"studies": 2, "people": 2, "cards": 0}
     assert Study.objects.get(pk=draft.pk).status == "running"
     for device in devices:
         assert device.id_at(now_s()) == device.sync().json()["ids"][0]

@@ -31,6 +31,6 @@ class Command(ServerCommand):
         changed = replay(now=now)
         self.stdout.write(
             f"Changed since, by the journal: studies {changed['studies']:,}, "
-            f"people {changed['people']:,}.\n"
+            f"people {changed['people']:,}, cards {changed['cards']:,}.\n"
             "Run `crosspath-server serve`. Phones will send again what the backup lacks."
         )
