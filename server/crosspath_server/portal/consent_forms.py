@@ -39,6 +39,12 @@ class PermissionsForm(forms.Form):
                 label=_("Yes, stop the phone or card"), error_messages={"required": warning}
             )
 
+    def require_some(self) -> None:
+        """An answer that allows nothing is a refusal, which nobody means by “Give consent”."""
+        field = self.fields["permissions"]
+        field.required = True
+        field.error_messages["required"] = _("To take part, tick at least one of these.")
+
 
 class ConsentForm(PermissionsForm):
     agree = forms.BooleanField(

@@ -13,6 +13,7 @@ from crosspath_server.participants.models import Consent, Permission
 from crosspath_server.portal.access import OwnVisit, enter, own_page
 from crosspath_server.portal.consent_forms import ConsentForm, GuardianForm, PermissionsForm
 from crosspath_server.portal.services import consent_on_the_web
+from crosspath_server.portal.standing import can_change_permissions
 from crosspath_server.portal.visitors import JoiningVisit, joining_page
 
 
@@ -35,8 +36,11 @@ def consent(visit: JoiningVisit, giver: Consent.Giver) -> HttpResponse:
         given, has_changed = sent.getlist("permissions"), True
         sent = None
     form = (GuardianForm if is_guardian else ConsentForm)(sent, participant=person, given=given)
+    has_agreed = bool(earlier and earlier.permissions)
+    if not has_agreed:
+        form.require_some()
     # Through an open link nobody has been invited, so there is no refusal to record.
-    can_decline = person is not None and not (earlier and earlier.permissions)
+    can_decline = person is not None and not has_agreed
     declines = can_decline and sent is not None and "decline" in sent
     if form.is_valid() or declines:
         with showing_refusals(form):
@@ -70,7 +74,7 @@ def consent(visit: JoiningVisit, giver: Consent.Giver) -> HttpResponse:
 def permissions(visit: OwnVisit) -> HttpResponse:
     request, person = visit.request, visit.participant
     earlier = latest_answer(person)
-    if earlier is None or person.withdrawn_at is not None:
+    if earlier is None or not can_change_permissions(person):
         return redirect("me")
     sent = request.POST if request.method == "POST" else None
     form = PermissionsForm(sent, participant=person, given=earlier.permissions)

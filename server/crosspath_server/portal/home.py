@@ -10,7 +10,7 @@ from crosspath_server.cases.messaging import messages_for
 from crosspath_server.enrolment.own_consent import news_for
 from crosspath_server.participants.models import Permission
 from crosspath_server.portal.access import OwnVisit, own_page
-from crosspath_server.portal.standing import Stage, standing_of
+from crosspath_server.portal.standing import Stage, can_change_permissions, standing_of
 from crosspath_server.refusals import RefusalError
 from crosspath_server.trust.address import Address
 from crosspath_server.virtual.telling import telling_for
@@ -35,6 +35,7 @@ def me(visit: OwnVisit) -> HttpResponse:
         virtual=telling_for(person, now),
         days=daily_counts(person) if shows_counts else None,
         permissions=[(permission.label, person.allows(permission)) for permission in Permission],
+        can_change_permissions=can_change_permissions(person),
     )
 
 

@@ -30,6 +30,7 @@ class AgeForm(forms.Form):
 @joining_page
 def information(visit: JoiningVisit) -> HttpResponse:
     study, person = visit.study, visit.participant
+    answer = latest_answer(person) if person else None
     return visit.render(
         "portal/information.html",
         charges=estimate_charges(study),
@@ -38,7 +39,7 @@ def information(visit: JoiningVisit) -> HttpResponse:
         tracing=tracing_of(study),
         has_virtual_disease=diseases_of(study).exists(),
         obstacle=visit.obstacle,
-        answer=latest_answer(person) if person else None,
+        answer=answer if answer and answer.permissions else None,
     )
 
 

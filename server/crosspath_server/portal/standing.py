@@ -50,6 +50,12 @@ def standing_of(person: Participant) -> Standing:
     )
 
 
+def can_change_permissions(person: Participant) -> bool:
+    """Someone who has only ever said no must first read the consent text and accept it."""
+    own = person.consents.filter(giver=Consent.Giver.PARTICIPANT)
+    return person.withdrawn_at is None and any(own.values_list("permissions", flat=True))
+
+
 def _stage(person: Participant, device: Device | None) -> Stage:
     if person.withdrawn_at is not None:
         return Stage.WITHDRAWN

@@ -46,7 +46,8 @@ def test_permissions_start_unticked_and_only_the_ticked_are_given(study):
 
 @pytest.mark.parametrize("changes", [{"agree": ""}, {"permissions": ["all"]}, {"version": "x"}])
 def test_a_bad_answer_makes_no_participant(study, changes):
-    assert agree(browser(new_link(study)), **changes).request["PATH_INFO"] == "/join/consent/"
+    page = agree(browser(new_link(study)), "contacts", **changes)
+    assert page.request["PATH_INFO"] == "/join/consent/"
     assert not study.participants.exists()
 
 
@@ -58,7 +59,7 @@ def test_a_text_that_changed_meanwhile_is_shown_again(study):
     assert "has changed" in page
     assert page.count("checked") == 1
     assert not Consent.objects.exists()
-    agree(client, version=2)
+    agree(client, "messages", version=2)
     assert Consent.objects.get().text.version == 2
 
 
@@ -75,7 +76,7 @@ def test_an_open_link_makes_the_participant_on_consent_and_shows_their_code(stud
 def test_a_full_link_says_so(study):
     link = new_link(study, places=1)
     first, second = browser(link), browser(link)
-    agree(first)
+    agree(first, "contacts")
     assert "places of this link are taken" in agree(second).text
     assert study.participants.count() == 1
 

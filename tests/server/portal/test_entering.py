@@ -55,7 +55,7 @@ def test_another_code_starts_afresh(school):
 
 def test_someone_who_has_consented_goes_to_their_page(study):
     code = new_code(study)
-    agree(browser(code))
+    agree(browser(code), "contacts")
     assert type_code(code).url == "/me/"
 
 

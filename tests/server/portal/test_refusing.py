@@ -8,7 +8,7 @@ from tests.pages.scene import participant_client
 from tests.server.portal.steps import agree, allowed, browser, holder, listed_child, on_paper
 from tests.server.surveys.making import answer, change, opened, person
 from tests.support.staff import run_tasks
-from tests.support.studies import act
+from tests.support.studies import act, new_code
 
 HOME = {"setting": "home", "indoors": "yes"}
 
@@ -24,6 +24,41 @@ def test_a_parent_who_says_no_keeps_the_child_out_of_everything(study):
         answer(opened(study, "setting"), holder(code), HOME)
     agree(client, "contacts", page="guardian")
     assert list(taking_part(study)) == [holder(code)]
+
+
+def test_consent_that_allows_nothing_is_asked_about_and_not_taken_for_a_no(study):
+    code = new_code(study)
+    assert "tick at least one" in agree(browser(code)).text
+    assert not holder(code).consents.exists()
+
+
+def test_someone_who_said_no_can_think_again_but_only_by_accepting_the_text(study):
+    code = new_code(study)
+    client = browser(code)
+    page = client.post("/join/consent/", {"version": 1, "decline": ""}, follow=True).text
+    assert ("Read about the study" in page, "Change permissions" in page) == (True, False)
+    client.post("/me/permissions/", {"permissions": "contacts"})
+    assert allowed(holder(code)) == []
+
+    page = client.get("/join/information/").text
+    assert ("Continue to consent" in page, "What you agreed to" in page) == (True, False)
+    agree(client, "contacts")
+    assert allowed(holder(code)) == ["contacts"]
+
+
+def test_a_child_is_told_if_a_parent_allows_only_other_things(study):
+    client = browser(listed_child(study))
+    agree(client, "contacts")
+    assert "nothing that you both allow" in agree(client, "messages", page="guardian").text
+
+
+def test_a_parent_can_take_everything_back(study):
+    code = listed_child(study)
+    client = browser(code)
+    for page in ("consent", "guardian"):
+        agree(client, "contacts", page=page)
+    assert "Said no" in agree(client, page="guardian").text
+    assert allowed(holder(code)) == []
 
 
 def test_taking_everything_back_ends_surveys_but_keeps_what_was_given(study):
