@@ -61,6 +61,12 @@ def parse_rate_per_s(text: str) -> float:
     return float(match[1]) / UNIT_WORDS_S[match[2]]
 
 
+def parse_share(text: str) -> float:
+    """Read ``0.2`` or ``20%``, or raise :class:`ValueError`."""
+    number = text.strip()
+    return float(f"{number[:-1].strip()}e-2" if number.endswith("%") else number)
+
+
 def format_duration(duration_s: float) -> str:
     """Write a duration to one decimal, in the largest unit that it fills."""
     unit = next((unit for unit in ("d", "h", "min") if duration_s >= UNITS_S[unit]), "s")

@@ -112,6 +112,9 @@ def test_rank_writes_the_same_safe_csv_to_a_file_or_a_pipe(run, tmp_path):
         ("rank tij --output risk.xlsx", "the table is CSV"),
         ("simulate tij --output a.png --chart a.png", "the table is CSV"),
         ("rank tij --output tij", "part of the input"),
+        ("distance tij --output near.xlsx", "the table is CSV"),
+        ("compare tij --scenario isolate=1 --chart a.png --curves a.png", "two results"),
+        ("sweep tij --vary vaccinate-by=a.csv,b.csv --output b.csv", "part of the input"),
     ],
 )
 def test_bad_input_gives_one_line(run, arguments, message):
@@ -139,3 +142,36 @@ def test_the_command_starts_without_loading_the_numerical_libraries():
 def test_every_public_name_can_be_imported():
     assert all(getattr(crosspath, name) for name in crosspath.__all__)
     assert not hasattr(crosspath, "simulat")
+
+
+def test_help_lists_a_commands_own_options_first_and_the_rest_under_headings(run):
+    out = run("rank -h").out
+    marks = ["--output", "Transmission:", "--rate", "Interventions:", "How to read", "--encoding"]
+    assert sorted(marks, key=out.index) == marks
+    assert "..." not in run("--help").out.partition("Commands:")[2]
+
+
+def test_a_share_may_be_a_percentage(run):
+    plain, percent = (
+        run(f"compare tij --runs 50 --seed 1 --json {options}").out
+        for options in (
+            "--p 0.007 --vaccinate 0.35 --scenario isolate=0.7",
+            "--p 0.7% --vaccinate 35% --scenario isolate=70%",
+        )
+    )
+    assert json.loads(percent.replace("70%", "0.7")) == json.loads(plain)
+    assert "a share such as 0.2 or 20%" in run("simulate tij --vaccinate half").err
+
+
+def test_piped_facts_are_neither_padded_nor_folded(run, file_of):
+    file_of(f"t,i,j\n20,{'a' * 90},b\n40,b,c\n", "long")
+    lines = run(f"simulate long --runs 1 --case {'a' * 90}").out.splitlines()
+    assert any(line.endswith("a" * 90) for line in lines)
+    assert lines == [line.rstrip() for line in lines]
+
+
+def test_an_encoding_is_advised_only_where_it_can_be_given(run, file_of):
+    file_of("day,Fälle,Ťuk\n1,1,0\n2,3,0\n3,9,0\n4,5,0\n".encode("cp1250"), "counts")
+    assert "with --encoding" in run("fit counts").err
+    assert "has: day, Fälle, Ťuk" in run("fit counts --encoding cp1250 --separator ,").err
+    assert "save it as UTF-8" in run("simulate tij --cases counts").err

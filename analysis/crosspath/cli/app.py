@@ -7,6 +7,7 @@ import typer
 # Plain help and errors: Rich's take a tenth of a second to load, and draw boxes into logs.
 app = typer.Typer(
     add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,

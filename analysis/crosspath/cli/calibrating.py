@@ -4,12 +4,13 @@ from pathlib import Path
 from time import time
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 import crosspath
 from crosspath.cli import options, printing
 from crosspath.cli.command import command
-from crosspath.cli.output import check_chart, check_outputs, opened, write_chart, write_output
+from crosspath.cli.options import Text, option, switch
+from crosspath.cli.output import check_outputs, opened, write_chart, write_output
 from crosspath.cli.signal_source import SignalSource
 from crosspath.errors import InputError
 
@@ -21,24 +22,18 @@ def calibrate(
         Path | None,
         Argument(metavar="MEASUREMENTS", help="A table of rssi with distance_m, or with time."),
     ] = None,
-    holds: Annotated[
-        Path | None, Option(metavar="FILE", help="A table of start, end and distance_m.")
-    ] = None,
+    holds: Annotated[Path | None, option("FILE", "A table of start, end and distance_m.")] = None,
     guide: Annotated[
-        bool, Option("--guide", help="Be led through the holds, and write them to --holds.")
+        bool, switch("--guide", "Be led through the holds, and write them to --holds.")
     ] = False,
-    distance_unit: Annotated[
-        str | None, Option(metavar="m|cm|mm|ft", help="Of the measurements' distances.")
-    ] = None,
-    output: Annotated[
-        Path | None, Option(metavar="FILE.json", help="Where to write the calibration.")
-    ] = None,
+    distance_unit: Annotated[Text, option("m|cm|mm|ft", "Of the measurements' distances.")] = None,
+    output: Annotated[Path | None, option("FILE.json", "Where to write the calibration.")] = None,
     chart: Annotated[
-        Path | None, Option(metavar="FILE.png", help="Where to draw the curve. Or .svg, .pdf.")
+        Path | None, option("FILE.png", "Where to draw the curve. Or .svg, .pdf.")
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Fit a calibration to devices that were held at known distances."""
+    """Fit a calibration to signals at known distances."""
     from crosspath.distance.calibration_file import calibration_text
     from crosspath.distance.guide import describe_fit
 
@@ -47,14 +42,11 @@ def calibrate(
         return
     if guide or measurements is None:
         raise InputError("give a file of measurements, or else --guide --holds FILE to make them")
-    if chart:
-        check_chart(chart, inputs=[])
-    check_outputs([output, chart], inputs=[measurements, holds, *source.files])
+    check_outputs(charts=[chart], others=[output], inputs=[measurements, holds, *source.files])
     fit = crosspath.distance.calibrate(
         measurements, holds=holds, distance_unit=distance_unit, **source.options()
     )
-    for note in fit.notes:
-        printing.tell(f"note: {note}")
+    printing.tell_notes(fit.notes)
     if as_json:
         printing.print_json(fit.to_dict())
     else:
@@ -74,7 +66,7 @@ def _record_holds(path: Path) -> None:
 
     from crosspath.distance.guide import lead_holds
 
-    check_outputs([path], inputs=[])
+    check_outputs(tables=[path])
     if path.exists():
         raise InputError(f"{path} exists; choose another name, so that its holds are not lost")
     done = []

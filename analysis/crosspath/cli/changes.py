@@ -1,6 +1,7 @@
 """``--scenario``: a named change to the baseline's options."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,9 +22,9 @@ def changes_of(texts: list[str]) -> Changes:
     return changes
 
 
-def files_of(disease: Disease, changes: Changes) -> list[Path]:
-    """Return the files that the baseline or any scenario reads."""
-    each = [disease, *(replace(disease, **change) for change in changes.values())]
+def files_of(disease: Disease, changes: Iterable[dict[str, Any]]) -> list[Path]:
+    """Return the files that the baseline or any change to it reads."""
+    each = [disease, *(replace(disease, **change) for change in changes)]
     return [file for one in each for file in one.files]
 
 

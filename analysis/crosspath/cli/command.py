@@ -6,7 +6,24 @@ from functools import wraps
 from inspect import Parameter, Signature, signature
 from typing import Any
 
+from typer.core import TyperCommand
+
 from crosspath.cli.app import app
+from crosspath.cli.options import Heading
+
+
+class _Command(TyperCommand):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        """List options under their headings, which Typer does only with Rich."""
+        sections: dict[str, list[Any]] = {name: [] for name in ("Arguments", "Options", *Heading)}
+        for parameter in self.get_params(ctx):
+            usual = "Arguments" if parameter.param_type_name == "argument" else "Options"
+            heading = getattr(parameter, "rich_help_panel", None) or usual
+            sections[heading].append(parameter.get_help_record(ctx))
+        for heading, rows in sections.items():
+            if rows:
+                with formatter.section(heading):
+                    formatter.write_dl(rows)
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
@@ -29,5 +46,5 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     keywords = [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in flat]
     vars(run)["__signature__"] = Signature(keywords)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    app.command()(run)
+    app.command(cls=_Command)(run)
     return function

@@ -4,14 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
 import crosspath
 from crosspath.cli import options, printing, values
 from crosspath.cli.changes import changes_of, files_of, scenarios_of
 from crosspath.cli.command import command
 from crosspath.cli.disease import Disease
-from crosspath.cli.output import check_results, write_chart, write_output
+from crosspath.cli.options import option
+from crosspath.cli.output import check_outputs, write_chart, write_output
 from crosspath.cli.source import Source
 from crosspath.errors import InputError
 
@@ -26,9 +25,9 @@ def compare(
     source: Source,
     scenario: Annotated[
         list[str],
-        Option(
-            metavar="'[NAME:] OPTION=VALUE …'",
-            help="What differs from the baseline, such as 'Tracing: isolate=0.8 trace=0.6'. "
+        option(
+            "'[NAME:] OPTION=VALUE …'",
+            "What differs from the baseline, such as 'Tracing: isolate=0.8 trace=0.6'. "
             "Can be repeated.",
         ),
     ],
@@ -36,15 +35,14 @@ def compare(
     output: options.Table = None,
     chart: options.Chart = None,
     curves: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw the scenarios' curves, like --chart.")
+        Path | None, option("FILE", "Draw the scenarios' curves, like --chart.")
     ] = None,
     as_json: options.Json = False,
 ) -> None:
     """Compare interventions with a baseline, side by side."""
     changes = changes_of(scenario)
-    inputs = source.files + files_of(disease, changes)
-    check_results(output, chart, inputs=inputs)
-    check_results(None, curves, inputs=inputs)
+    inputs = source.files + files_of(disease, changes.values())
+    check_outputs(tables=[output], charts=[chart, curves], inputs=inputs)
     network = source.read()
     scenarios = scenarios_of(changes, network, source.date_order)
     arguments = disease.options(network, source.date_order)
@@ -69,9 +67,9 @@ def sweep(
     source: Source,
     vary: Annotated[
         list[str],
-        Option(
-            metavar="OPTION=A,B,…",
-            help="An option and its values, such as rate=0.5/h,1/h,2/h. Can be repeated.",
+        option(
+            "OPTION=A,B,…",
+            "An option and its values, such as rate=0.5/h,1/h,2/h. Can be repeated.",
         ),
     ],
     disease: Disease,
@@ -89,7 +87,8 @@ def sweep(
         raise InputError("--vary names an option twice")
     if chart and len(grid) > _MOST_CHARTED_OPTIONS:
         raise InputError("a chart can show two varied options at most")
-    check_results(output, chart, inputs=source.files + disease.files)
+    files = files_of(disease, ({name: value} for name in grid for value in grid[name]))
+    check_outputs(tables=[output], charts=[chart], inputs=source.files + files)
     network = source.read()
     varied: dict[str, list[Any]] = {}
     for name, each in grid.items():

@@ -3,11 +3,12 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 import crosspath
 from crosspath.cli import options, printing
 from crosspath.cli.command import command
+from crosspath.cli.options import Text, option, switch
 from crosspath.cli.output import check_outputs, opened, write_output
 from crosspath.cli.signal_source import SignalSource
 
@@ -18,33 +19,29 @@ def distance(
         Path, Argument(metavar="SIGHTINGS", help="A table of time, observer, subject and rssi.")
     ],
     source: SignalSource,
-    window: Annotated[
-        str | None, Option(metavar="DURATION", help="5m, unless the calibration has another.")
-    ] = None,
+    window: Annotated[Text, option("DURATION", "5m, unless the calibration has another.")] = None,
     output: options.Output = None,
     calibration: Annotated[
-        Path | None, Option(metavar="FILE.json", help="As crosspath calibrate writes it.")
+        Path | None, option("FILE.json", "As crosspath calibrate writes it.")
     ] = None,
-    learn: Annotated[
-        str, Option(metavar="WHAT", help="Offsets to learn: none, reciprocal or crowd.")
-    ] = "crowd",
-    offsets: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="Also write each device's offsets.")
-    ] = None,
+    learn: Annotated[str, option("WHAT", "Offsets to learn: none, reciprocal or crowd.")] = "crowd",
+    offsets: Annotated[Path | None, option("FILE.csv", "Also write each device's offsets.")] = None,
     covidcard: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="Also write CovidCard's two-hour counts.")
+        Path | None, option("FILE.csv", "Also write CovidCard's two-hour counts.")
     ] = None,
     covidcard_rule: Annotated[
-        bool, Option("--covidcard-rule", help="Keep only 2 minutes or more above -62 dBm.")
+        bool, switch("--covidcard-rule", "Keep only 2 minutes or more above -62 dBm.")
     ] = False,
     scan_interval: Annotated[
-        str, Option(metavar="DURATION", help="What a sighting stands for under that rule.")
+        str, option("DURATION", "What a sighting stands for under that rule.")
     ] = "60s",
 ) -> None:
-    """Estimate each pair's distance from signal strengths, as CSV."""
+    """Estimate distances from signal strengths, as CSV."""
     from crosspath.export.covidcard import count_intervals
 
-    check_outputs([output, offsets, covidcard], inputs=[sightings, calibration, *source.files])
+    check_outputs(
+        tables=[output, offsets, covidcard], inputs=[sightings, calibration, *source.files]
+    )
     with printing.working("Estimating"):
         found = crosspath.distance.estimate(
             sightings,
@@ -55,8 +52,7 @@ def distance(
             scan_interval=scan_interval,
             **source.options(),
         )
-    for note in found.notes:
-        printing.tell(f"note: {note}")
+    printing.tell_notes(found.notes)
     with opened(output) as file:
         found.write_csv(file)
     if offsets is not None:

@@ -4,12 +4,13 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 import crosspath
 from crosspath.cli import options, printing
 from crosspath.cli.command import command
-from crosspath.cli.output import check_results, write_chart, write_output
+from crosspath.cli.options import SHARE, Text, option
+from crosspath.cli.output import check_outputs, write_chart, write_output
 
 _LABELS = {
     "r0": "R0",
@@ -19,64 +20,53 @@ _LABELS = {
     "infected": "Infected on day 0",
     "population": "Population",
 }
-_POPULATION = Option(metavar="N", help="The number of people.")
-_INFECTED = Option(metavar="N", help="The number infectious on day 0.")
-_REMOVAL = Option(metavar="RATE", help="One over the mean infectious period. E.g. 0.443/d.")
+_POPULATION = option("N", "The number of people.")
+_INFECTED = option("N", "The number infectious on day 0.")
+_REMOVAL = option("RATE", "One over the mean infectious period. E.g. 0.443/d.")
 
 
 @dataclass(frozen=True)
 class Structure:
-    model: Annotated[str, Option(metavar="NAME", help="sir or seir.")] = "sir"
-    latent: Annotated[
-        str | None, Option(metavar="DURATION", help="The mean latent period of seir.")
-    ] = None
-    turnover: Annotated[
-        str | None, Option(metavar="DURATION", help="The mean stay, if people come and go.")
-    ] = None
+    model: Annotated[str, option("NAME", "sir or seir.")] = "sir"
+    latent: Annotated[Text, option("DURATION", "The mean latent period of seir.")] = None
+    turnover: Annotated[Text, option("DURATION", "The mean stay, if people come and go.")] = None
     vaccinated: Annotated[
-        float, Option(metavar="SHARE", help="The share immune on day 0, and among newcomers.")
+        float,
+        option(
+            SHARE, "The share immune on day 0, and among newcomers.", "--vaccinated", "--vaccinate"
+        ),
     ] = 0.0
 
 
 @dataclass(frozen=True)
 class Columns:
-    prevalence: Annotated[
-        str | None, Option(metavar="COLUMN", help="People infectious at that time.")
-    ] = None
-    incidence: Annotated[
-        str | None, Option(metavar="COLUMN", help="New cases since the row before.")
-    ] = None
-    deaths: Annotated[
-        str | None, Option(metavar="COLUMN", help="People removed since the row before.")
-    ] = None
-    total_deaths: Annotated[
-        str | None, Option(metavar="COLUMN", help="People removed since day 0.")
-    ] = None
-    time: Annotated[
-        str | None, Option(metavar="COLUMN", help="Dates or numbers, if no name shows which.")
-    ] = None
+    prevalence: Annotated[Text, option("COLUMN", "People infectious at that time.")] = None
+    incidence: Annotated[Text, option("COLUMN", "New cases since the row before.")] = None
+    deaths: Annotated[Text, option("COLUMN", "People removed since the row before.")] = None
+    total_deaths: Annotated[Text, option("COLUMN", "People removed since day 0.")] = None
+    time: Annotated[Text, option("COLUMN", "Dates or numbers, if no name shows which.")] = None
     time_unit: Annotated[
-        str | None, Option(metavar="UNIT", help="Of numbers: day, week, month, year or a duration.")
+        Text, option("UNIT", "Of numbers: day, week, month, year or a duration.")
     ] = None
     start: Annotated[
-        str | None,
-        Option(
-            metavar="TIME", help="The date or number of day 0. By default, a step before row 1."
-        ),
+        Text,
+        option("TIME", "The date or number of day 0. By default, a step before row 1."),
     ] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None
-    decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")] = None
-    date_order: Annotated[str | None, Option(metavar="ORDER", help="dmy, mdy or ymd.")] = None
+    sheet: Annotated[Text, option("NAME", "The workbook's sheet.")] = None
+    encoding: Annotated[Text, option("NAME", "The file's encoding. E.g. cp1250.")] = None
+    separator: Annotated[Text, option("MARK", "One mark, tab or space.")] = None
+    decimal: Annotated[Text, option("MARK", "The decimal mark: . or ,")] = None
+    date_order: Annotated[Text, option("ORDER", "dmy, mdy or ymd.")] = None
 
 
 @command
 def solve(
     population: Annotated[float, _POPULATION],
     infection_rate: Annotated[
-        str, Option(metavar="RATE", help="Infections by one case among susceptibles. E.g. 1.67/d.")
+        str, option("RATE", "Infections by one case among susceptibles. E.g. 1.67/d.")
     ],
     removal_rate: Annotated[str, _REMOVAL],
-    duration: Annotated[str, Option(metavar="LENGTH", help="How long to follow it. E.g. 20d.")],
+    duration: Annotated[str, option("LENGTH", "How long to follow it. E.g. 20d.")],
     structure: Structure,
     infected: Annotated[float, _INFECTED] = 1,
     output: options.Table = None,
@@ -84,7 +74,7 @@ def solve(
     as_json: options.Json = False,
 ) -> None:
     """Solve the SIR or SEIR equations."""
-    check_results(output, chart, inputs=[])
+    check_outputs(tables=[output], charts=[chart])
     solution = crosspath.equations.solve(
         population=population,
         infection_rate=infection_rate,
@@ -120,19 +110,15 @@ def fit(
     structure: Structure,
     population: Annotated[float | None, _POPULATION] = None,
     infected: Annotated[float | None, _INFECTED] = None,
-    removal_rate: Annotated[str | None, _REMOVAL] = None,
-    counted: Annotated[
-        float, Option(metavar="SHARE", help="The share of cases that the counts include.")
-    ] = 1.0,
-    noise: Annotated[
-        str, Option(metavar="NAME", help="normal (least squares) or poisson.")
-    ] = "normal",
+    removal_rate: Annotated[Text, _REMOVAL] = None,
+    counted: Annotated[float, option(SHARE, "The share of cases that the counts include.")] = 1.0,
+    noise: Annotated[str, option("NAME", "normal (least squares) or poisson.")] = "normal",
     output: options.Table = None,
     chart: options.Chart = None,
     as_json: options.Json = False,
 ) -> None:
     """Fit the SIR or SEIR equations to a case series. What is left out is estimated."""
-    check_results(output, chart, inputs=[series])
+    check_outputs(tables=[output], charts=[chart], inputs=[series])
     with printing.working("Fitting"):
         found = crosspath.equations.fit(
             series,
@@ -144,8 +130,7 @@ def fit(
             **asdict(columns),
             **asdict(structure),
         )
-    for note in found.notes:
-        printing.tell(f"note: {note}")
+    printing.tell_notes(found.notes)
     if output:
         write_output(found.curve, output)
     if chart:

@@ -4,19 +4,20 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 import crosspath
 from crosspath.cli import options, printing
 from crosspath.cli.command import command
-from crosspath.cli.output import check_output, check_results, write_chart, write_output
+from crosspath.cli.options import Text, option
+from crosspath.cli.output import check_outputs, write_chart, write_output
 from crosspath.cli.source import Source
 from crosspath.errors import InputError
 
 _MODELS = "ashton-1, ashton-2a, ashton-2b, ashton-2c, school, syntg, propensity or activity-driven"
 _FLAGS = {"true": True, "false": False}
 _Contacts = Annotated[Path | None, Argument(metavar="CONTACTS", help="Data to fit the model to.")]
-Seed = Annotated[int | None, Option(metavar="N", help="Fixes the result. By default it is drawn.")]
+Seed = Annotated[int | None, option("N", "Fixes the result. By default it is drawn.")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,21 +29,21 @@ class _Data(Source):
 def generate(
     model: Annotated[str, Argument(metavar="MODEL", help=f"{_MODELS}.")],
     output: Annotated[
-        Path, Option(metavar="PATH", help="An export (folder or .zip), or a .csv of contacts only.")
+        Path, option("PATH", "An export (folder or .zip), or a .csv of contacts only.")
     ],
-    population: Annotated[int | None, Option(metavar="N", help="People, without data.")] = None,
-    days: Annotated[int | None, Option(metavar="N", help="Days to generate.")] = None,
-    hours: Annotated[float | None, Option(metavar="N", help="Hours a day, without data.")] = None,
-    slot: Annotated[str | None, Option(metavar="DURATION", help="Without data. E.g. 20s.")] = None,
+    population: Annotated[int | None, option("N", "People, without data.")] = None,
+    days: Annotated[int | None, option("N", "Days to generate.")] = None,
+    hours: Annotated[float | None, option("N", "Hours a day, without data.")] = None,
+    slot: Annotated[Text, option("DURATION", "Without data. E.g. 20s.")] = None,
     settings: Annotated[
-        list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter. Repeatable.")
+        list[str] | None, option("NAME=VALUE", "A parameter. Repeatable.", "--set")
     ] = None,
     seed: Seed = None,
     as_json: options.Json = False,
     *,
     data: _Data,
 ) -> None:
-    """Generate a network from a model's parameters, or from its fit to data."""
+    """Generate a network from a model. Give its parameters, or data to fit it to."""
     from crosspath.epidemics.simulator import settle_seed
     from crosspath.synthetic.catalogue import kind_of
 
@@ -76,23 +77,26 @@ def score_models(
     source: Source,
     models: Annotated[
         list[str] | None,
-        Option("--model", metavar="MODEL", help=f"{_MODELS}. Repeatable. Default: all."),
+        option("MODEL", f"{_MODELS}. Repeatable. Default: all.", "--model"),
     ] = None,
-    by: Annotated[str | None, Option(metavar="NAME", help="Split days by an attribute.")] = None,
+    by: Annotated[Text, option("NAME", "Split days by an attribute.")] = None,
     leave_out: Annotated[
-        list[str] | None, Option(metavar="GROUP", help="Skip a group of --by. Repeatable.")
+        list[str] | None, option("GROUP", "Skip a group of --by. Repeatable.")
     ] = None,
     parameters: Annotated[
-        str, Option(metavar="fitted|published|empirical", help="The last two are Ashton's.")
+        str, option("fitted|published|empirical", "The last two are Ashton's.")
     ] = "fitted",
-    runs: Annotated[int, Option(metavar="N", help="Networks for each sample and model.")] = 10,
+    runs: Annotated[int, option("N", "Networks for each sample and model.")] = 10,
     seed: Seed = None,
     output: options.Table = None,
     chart: options.Chart = None,
     as_json: options.Json = False,
 ) -> None:
-    """Count how often each model's networks pass for the data, in ten statistics."""
-    check_results(output, chart, inputs=source.files)
+    """Score generated networks against the data.
+
+    It counts how often each model's networks pass for the data, in ten statistics.
+    """
+    check_outputs(tables=[output], charts=[chart], inputs=source.files)
     network = source.read()
     with printing.progress("Scoring") as report:
         scores = crosspath.synthetic.score(
@@ -142,7 +146,7 @@ def _check(output: Path, data: _Data) -> None:
         raise InputError(f"reading options and filters need CONTACTS to fit to{hint}")
     inputs = data.files if data.contacts else []
     if output.suffix.lower() == ".csv":
-        check_output(output, inputs=inputs)
+        check_outputs(tables=[output], inputs=inputs)
         return
     if output.suffix.lower() not in ("", ".zip") and not output.is_dir():
         raise InputError(f"cannot write {output}: name a folder, a .zip or a .csv")

@@ -1,15 +1,48 @@
-"""Options that several commands have."""
+"""How an option is declared, and those that several commands have."""
 
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Option
+from typer import BadParameter, Option
 
-Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
-Output = Annotated[
-    Path | None, Option(metavar="FILE.csv", help="Where to write. Standard output if left out.")
-]
-Table = Annotated[Path | None, Option(metavar="FILE.csv", help="Write the table.")]
-Chart = Annotated[
-    Path | None, Option(metavar="FILE", help="Draw the result, as .png, .svg, .pdf or .html.")
-]
+from crosspath.units import parse_share
+
+Text = str | None
+SHARE = "SHARE"
+
+
+class Heading(StrEnum):
+    """Those of ``--help``, in order. A command's own options come before them."""
+
+    DISEASE = "The disease"
+    TRANSMISSION = "Transmission"
+    START = "Start and end"
+    INTERVENTIONS = "Interventions"
+    RUNNING = "Running"
+    FILTERS = "Which contacts to keep"
+    READING = "How to read the files"
+
+
+def option(metavar: str, meaning: str, *flags: str, under: Heading | None = None) -> Any:
+    """Declare an option that has a value. One whose value is a share also takes ``20%``."""
+    parser = _share if metavar == SHARE else None
+    return Option(*flags, metavar=metavar, help=meaning, rich_help_panel=under, parser=parser)
+
+
+def switch(flag: str, meaning: str, *, under: Heading | None = None) -> Any:
+    """Declare an option that is on if it is given."""
+    return Option(flag, help=meaning, rich_help_panel=under)
+
+
+def _share(text: str | float) -> float:
+    try:
+        return parse_share(str(text))
+    except ValueError:
+        raise BadParameter(f"{text!r} is not a share such as 0.2 or 20%") from None
+
+
+Json = Annotated[bool, switch("--json", "Print only JSON on standard output.")]
+Output = Annotated[Path | None, option("FILE.csv", "Where to write. Standard output if left out.")]
+Table = Annotated[Path | None, option("FILE.csv", "Write the table.")]
+Chart = Annotated[Path | None, option("FILE", "Draw the result, as .png, .svg, .pdf or .html.")]

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -13,34 +13,28 @@ if TYPE_CHECKING:
     import altair as alt
     import pandas as pd
 
+Paths = Sequence[Path | None]  # None stands for an option that was not given.
+
 _CHART_SUFFIXES = (".png", ".svg", ".pdf", ".html")
 # Other programs would fail to open CSV under these names.
 _OTHER_SUFFIXES = (".xlsx", ".xls", ".parquet", ".json", ".gz", ".zip", *_CHART_SUFFIXES)
 
 
-def check_output(path: Path, *, inputs: Iterable[Path]) -> None:
-    """Refuse, before any long run, a path that is unusable or would destroy the input."""
-    from crosspath.export.descriptor import DESCRIPTOR
-    from crosspath.export.dictionary import FIELDS
-    from crosspath.export.tables import TABLE_FORMATS
-
-    # Unlike pathlib's tests, those of os.path answer False where they are denied access.
-    if os.path.isdir(path):  # noqa: PTH112
-        raise InputError(f"cannot write {path}: it is a folder")
-    if not os.path.isdir(path.parent):  # noqa: PTH112
-        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
-    tables = [f"{table}.{suffix}" for table in ("people", *FIELDS) for suffix in TABLE_FORMATS]
-    for source in inputs:
-        files = [source, *(source / name for name in (*tables, DESCRIPTOR))]
-        if path.resolve() in [file.resolve() for file in files]:
-            raise InputError(f"will not write to {path}: it is part of the input")
-
-
-def check_outputs(paths: Iterable[Path | None], *, inputs: Iterable[Path | None]) -> None:
-    """Check those of several paths that were given, and that no two are the same."""
-    given, sources = list(filter(None, paths)), list(filter(None, inputs))
+def check_outputs(
+    *, tables: Paths = (), charts: Paths = (), others: Paths = (), inputs: Paths = ()
+) -> None:
+    """Refuse, before any long run, a path that is unusable or would destroy an input or result."""
+    for path in filter(None, tables):
+        if (suffix := path.suffix.lower()) in _OTHER_SUFFIXES:
+            raise InputError(f"cannot write {path}: the table is CSV, and not {suffix}")
+    for path in filter(None, charts):
+        if path.suffix.lower() not in _CHART_SUFFIXES:
+            raise InputError(
+                f"cannot draw {path}: its name must end in {', '.join(_CHART_SUFFIXES)}"
+            )
+    given = [path for path in (*tables, *charts, *others) if path]
     for number, path in enumerate(given):
-        check_output(path, inputs=sources)
+        _check_path(path, inputs=filter(None, inputs))
         if path.resolve() in [other.resolve() for other in given[:number]]:
             raise InputError(f"will not write two results to {path}")
 
@@ -66,23 +60,6 @@ def write_output(table: "pd.DataFrame", path: Path | None) -> None:
         write_csv(table, file)
 
 
-def check_chart(path: Path, *, inputs: Iterable[Path]) -> None:
-    """Refuse, before any long run, a path at which no chart can be saved."""
-    if path.suffix.lower() not in _CHART_SUFFIXES:
-        raise InputError(f"cannot draw {path}: its name must end in {', '.join(_CHART_SUFFIXES)}")
-    check_output(path, inputs=inputs)
-
-
-def check_results(output: Path | None, chart: Path | None, *, inputs: list[Path]) -> None:
-    """Check whichever of a table's and a chart's path were given."""
-    if output:
-        if (suffix := output.suffix.lower()) in _OTHER_SUFFIXES:
-            raise InputError(f"cannot write {output}: the table is CSV, and not {suffix}")
-        check_output(output, inputs=inputs)
-    if chart:
-        check_chart(chart, inputs=inputs)
-
-
 def write_chart(chart: "alt.LayerChart", path: Path) -> None:
     """Save a chart in the format that its name ends in. A page holds its own scripts."""
     kind: Any = path.suffix.lower().removeprefix(".")
@@ -90,3 +67,20 @@ def write_chart(chart: "alt.LayerChart", path: Path) -> None:
         chart.save(path, kind, scale_factor=2 if kind == "png" else 1, inline=kind == "html")
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+
+def _check_path(path: Path, *, inputs: Iterable[Path]) -> None:
+    from crosspath.export.descriptor import DESCRIPTOR
+    from crosspath.export.dictionary import FIELDS
+    from crosspath.export.tables import TABLE_FORMATS
+
+    # Unlike pathlib's tests, those of os.path answer False where they are denied access.
+    if os.path.isdir(path):  # noqa: PTH112
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not os.path.isdir(path.parent):  # noqa: PTH112
+        raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+    tables = [f"{table}.{suffix}" for table in ("people", *FIELDS) for suffix in TABLE_FORMATS]
+    for source in inputs:
+        files = [source, *(source / name for name in (*tables, DESCRIPTOR))]
+        if path.resolve() in [file.resolve() for file in files]:
+            raise InputError(f"will not write to {path}: it is part of the input")

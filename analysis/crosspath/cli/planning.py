@@ -4,13 +4,14 @@ from dataclasses import dataclass, field, fields, make_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 import crosspath
-from crosspath.cli import options, printing
+from crosspath.cli import options, printing, values
 from crosspath.cli.command import command
 from crosspath.cli.disease import Disease
-from crosspath.cli.output import check_results, write_chart, write_output
+from crosspath.cli.options import SHARE, Text, option, switch
+from crosspath.cli.output import check_outputs, write_chart, write_output
 from crosspath.cli.source import Source
 from crosspath.epidemics.diseases import PLAN_OPTIONS
 from crosspath.errors import InputError
@@ -26,12 +27,7 @@ else:
         [(f.name, f.type, field(default=f.default)) for f in fields(Disease) if f.name in _KEPT],
     )
 
-Text = str | None
 _SCHOOL_DAYS = 5
-
-
-def _as(metavar: str, text: str) -> Any:
-    return Option(metavar=metavar, help=text)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,17 +39,17 @@ class Population(Source):
 
 @dataclass(frozen=True)
 class Designs:
-    participation: Annotated[Text, _as("A,B,…", "Shares. Default: 0.4,0.6,0.8,1.")] = None
-    scan_intervals: Annotated[Text, _as("A,B,…", "Default: 30s,60s,300s.")] = None
-    scan_length: Annotated[Text, _as("DURATION", "Of each scan. Default: 8s.")] = None
-    scans_from: Annotated[Text, _as("HH:MM", "When scanning begins each day.")] = None
-    scans_until: Annotated[Text, _as("HH:MM", "When it ends. Default: never.")] = None
-    miss_chance: Annotated[float | None, _as("SHARE", "Sightings missed. Default: 0.2.")] = None
-    in_range: Annotated[float | None, _as("N", "People in radio range. Default: 10.")] = None
-    days: Annotated[int | None, _as("N", "Of the study. Default: as many as the data's.")] = None
-    repeats: Annotated[int | None, _as("N", "Samples for each design. Default: 10.")] = None
+    participation: Annotated[Text, option("A,B,…", "Shares. Default: 0.4,0.6,0.8,1.")] = None
+    scan_intervals: Annotated[Text, option("A,B,…", "Default: 30s,60s,300s.")] = None
+    scan_length: Annotated[Text, option("DURATION", "Of each scan. Default: 8s.")] = None
+    scans_from: Annotated[Text, option("HH:MM", "When scanning begins each day.")] = None
+    scans_until: Annotated[Text, option("HH:MM", "When it ends. Default: never.")] = None
+    miss_chance: Annotated[float | None, option(SHARE, "Sightings missed. Default: 0.2.")] = None
+    in_range: Annotated[float | None, option("N", "People in radio range. Default: 10.")] = None
+    days: Annotated[int | None, option("N", "Of the study. Default: as many as the data's.")] = None
+    repeats: Annotated[int | None, option("N", "Samples for each design. Default: 10.")] = None
     reconstruct: Annotated[
-        bool, Option("--reconstruct", help="Also give the bias after reconstructing the others.")
+        bool, switch("--reconstruct", "Also give the bias after reconstructing the others.")
     ] = False
 
     def options(self) -> dict[str, Any]:
@@ -61,7 +57,7 @@ class Designs:
         if self.scan_intervals is not None:
             given["scan_intervals"] = self.scan_intervals.split(",")
         if self.participation is not None:
-            given["participation"] = [_share(text) for text in self.participation.split(",")]
+            given["participation"] = [*map(values.number, self.participation.split(","))]
         return given
 
 
@@ -69,18 +65,19 @@ class Designs:
 def plan(
     *,
     school: Annotated[
-        int | None, _as("N", "In place of CONTACTS, generate five days of a school of N people.")
+        int | None, option("N", "In place of CONTACTS, generate five days of a school of N people.")
     ] = None,
     designs: Designs,
     disease: PlannedDisease,
     output: options.Table = None,
     chart: options.Chart = None,
-    show: Annotated[str, _as("COLUMN", "What --chart draws.")] = "contact_time_share",
+    show: Annotated[str, option("COLUMN", "What --chart draws.")] = "contact_time_share",
     as_json: options.Json = False,
     source: Population,
 ) -> None:
-    """Find what a study would capture, by participation and scan interval.
+    """Find what a study's design would capture.
 
+    It compares rates of participation and scan intervals.
     Unless --preset, --rate, --p or --r0 says otherwise, the disease has an R0 of 2.
     """
     from crosspath import planning
@@ -89,7 +86,7 @@ def plan(
 
     if (school is None) == (source.contacts is None):
         raise InputError("give either a file of contacts or --school N")
-    check_results(output, chart, inputs=source.files if source.contacts else [])
+    check_outputs(tables=[output], charts=[chart], inputs=source.files if source.contacts else [])
     check_shown(show, reconstructed=designs.reconstruct)
     seed = settle_seed(disease.seed)
     if school is None:
@@ -103,8 +100,7 @@ def plan(
     arguments["seed"] = seed
     with printing.progress("Rehearsing") as report:
         found = planning.plan(network, progress=report, **arguments)
-    for note in found.notes:
-        printing.tell(f"note: {note}")
+    printing.tell_notes(found.notes)
     if output:
         write_output(found.table, output)
     if chart:
@@ -113,14 +109,6 @@ def plan(
         printing.print_json(found.to_dict())
     else:
         _print(found)
-
-
-def _share(text: str) -> float | str:
-    """Leave what is no number to the library, whose message says what is expected."""
-    try:
-        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    except ValueError:
-        return text
 
 
 def _print(found: "Plan") -> None:

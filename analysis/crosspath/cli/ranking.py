@@ -3,19 +3,19 @@
 from dataclasses import asdict, dataclass
 from typing import Annotated
 
-from typer import Option
-
 import crosspath
 from crosspath.cli import options, printing
 from crosspath.cli.command import command
 from crosspath.cli.disease import Disease
-from crosspath.cli.output import check_results, write_chart, write_output
+from crosspath.cli.options import Text, option
+from crosspath.cli.output import check_outputs, write_chart, write_output
 from crosspath.cli.source import Source
+from crosspath.cli.summary import print_outbreaks
 from crosspath.risk.catalogue import MEASURES, find_measure
 
 Presymptomatic = Annotated[
-    str | None,
-    Option(metavar="DURATION", help="How long known cases were infectious before their dates."),
+    Text,
+    option("DURATION", "How long known cases were infectious before their dates."),
 ]
 
 
@@ -23,15 +23,13 @@ Presymptomatic = Annotated[
 class MeasureOptions:
     presymptomatic: Presymptomatic = None
     direction: Annotated[
-        str | None,
-        Option(metavar="in|out", help="Paths into a person (risk; the default) or out of them."),
+        Text,
+        option("in|out", "Paths into a person (risk; the default) or out of them."),
     ] = None
     alpha: Annotated[
-        float | None, Option(metavar="A", help="Katz's weight of a hop. Default: half its limit.")
+        float | None, option("A", "Katz's weight of a hop. Default: half its limit.")
     ] = None
-    samples: Annotated[
-        int | None, Option(metavar="N", help="Follow paths from only this many people.")
-    ] = None
+    samples: Annotated[int | None, option("N", "Follow paths from only this many people.")] = None
 
 
 @command
@@ -39,9 +37,7 @@ def rank(
     source: Source,
     disease: Disease,
     measure: MeasureOptions,
-    by: Annotated[
-        str, Option(metavar="MEASURE", help=f"One of {', '.join(MEASURES)}.")
-    ] = "simulation",
+    by: Annotated[str, option("MEASURE", f"One of {', '.join(MEASURES)}.")] = "simulation",
     output: options.Output = None,
     chart: options.Chart = None,
     as_json: options.Json = False,
@@ -51,7 +47,7 @@ def rank(
 
     own = {name: value for name, value in asdict(measure).items() if value is not None}
     find_measure(by, own)
-    check_results(output, chart, inputs=source.files + disease.files)
+    check_outputs(tables=[output], charts=[chart], inputs=source.files + disease.files)
     network = source.read()
     # One script may give the same disease to several measures, so what one lacks is only noted.
     given = disease.options(network, source.date_order)
@@ -61,8 +57,7 @@ def rank(
     with printing.progress("Ranking") as report:
         ranking, scores = rank_and_score(network, by, report, arguments)
     notes += ranking.attrs["notes"]
-    for note in notes:
-        printing.tell(f"note: {note}")
+    printing.tell_notes(notes)
 
     if chart:
         write_chart(crosspath.charts.risk_ranking(ranking), chart)
@@ -74,7 +69,7 @@ def rank(
         )
         return
     if scores.outbreaks:
-        printing.print_outbreaks(scores.outbreaks, stderr=not output)
+        print_outbreaks(scores.outbreaks, stderr=not output)
     else:
         facts = {name.capitalize(): str(value) for name, value in scores.settings.items()}
         printing.print_facts({"Measure": by, **facts}, stderr=not output)

@@ -3,14 +3,13 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 import crosspath
 from crosspath.cli import printing
 from crosspath.cli.changes import changes_of, files_of, scenarios_of
 from crosspath.cli.command import command
 from crosspath.cli.disease import Disease
-from crosspath.cli.output import check_output
+from crosspath.cli.options import Text, option, switch
+from crosspath.cli.output import check_outputs
 from crosspath.cli.source import Source
 from crosspath.errors import InputError
 
@@ -18,19 +17,17 @@ from crosspath.errors import InputError
 @command
 def report(
     source: Source,
-    output: Annotated[Path, Option(metavar="FILE.html", help="Where to write the report.")],
+    output: Annotated[Path, option("FILE.html", "Where to write the report.")],
     disease: Disease,
-    title: Annotated[str | None, Option(metavar="TEXT", help="The report's heading.")] = None,
+    title: Annotated[Text, option("TEXT", "The report's heading.")] = None,
     scenario: Annotated[
         list[str] | None,
-        Option(
-            metavar="'[NAME:] OPTION=VALUE …'",
-            help="Compare this, as compare would, in place of the usual ones. Can be repeated.",
+        option(
+            "'[NAME:] OPTION=VALUE …'",
+            "Compare this, as compare would, in place of the usual ones. Can be repeated.",
         ),
     ] = None,
-    no_loop: Annotated[
-        bool, Option("--no-loop", help="Stop outbreaks where the data ends.")
-    ] = False,
+    no_loop: Annotated[bool, switch("--no-loop", "Stop outbreaks where the data ends.")] = False,
 ) -> None:
     """Write the whole analysis as one web page.
 
@@ -44,7 +41,7 @@ def report(
     if no_loop and (disease.loop or disease.loop_every):
         raise InputError("--no-loop contradicts --loop and --loop-every")
     changes = changes_of(scenario or [])
-    check_output(output, inputs=source.files + files_of(disease, changes))
+    check_outputs(others=[output], inputs=source.files + files_of(disease, changes.values()))
     network = source.read()
     options = disease.options(network, source.date_order) | ({"loop": False} if no_loop else {})
     with printing.progress("Analysing") as progress:

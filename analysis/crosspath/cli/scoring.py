@@ -3,13 +3,12 @@
 import math
 from typing import Annotated, Any
 
-from typer import Option
-
 import crosspath
 from crosspath.cli import options, printing
 from crosspath.cli.command import command
 from crosspath.cli.disease import Disease
-from crosspath.cli.output import check_results, write_chart, write_output
+from crosspath.cli.options import option, switch
+from crosspath.cli.output import check_outputs, write_chart, write_output
 from crosspath.cli.ranking import Presymptomatic
 from crosspath.cli.source import Source
 
@@ -26,25 +25,24 @@ def score_measures(
     disease: Disease,
     presymptomatic: Presymptomatic = None,
     against: Annotated[
-        str, Option(metavar="simulation|spread", help="The simulated score to match.")
+        str, option("simulation|spread", "The simulated score to match.")
     ] = "simulation",
     no_learning: Annotated[
-        bool, Option("--no-learning", help="Leave out the learned combinations.")
+        bool, switch("--no-learning", "Leave out the learned combinations.")
     ] = False,
     output: options.Table = None,
     chart: options.Chart = None,
     as_json: options.Json = False,
 ) -> None:
     """Score every measure of risk against simulation."""
-    check_results(output, chart, inputs=source.files + disease.files)
+    check_outputs(tables=[output], charts=[chart], inputs=source.files + disease.files)
     network = source.read()
     arguments = disease.options(network, source.date_order) | {"presymptomatic": presymptomatic}
     with printing.progress("Scoring") as report:
         scores = crosspath.score_measures(
             network, against=against, learn=not no_learning, progress=report, **arguments
         )
-    for note in scores.notes:
-        printing.tell(f"note: {note}")
+    printing.tell_notes(scores.notes)
     if output:
         write_output(scores.table, output)
     if chart:
@@ -62,16 +60,14 @@ def score_measures(
 def check_constant(
     source: Source,
     disease: Disease,
-    per: Annotated[
-        str, Option(metavar="pair|network", help="Whose contacts share one chance.")
-    ] = "pair",
+    per: Annotated[str, option("pair|network", "Whose contacts share one chance.")] = "pair",
     output: options.Table = None,
     as_json: options.Json = False,
 ) -> None:
     """Test whether a constant chance changes the outcome. The table has a row a person."""
     import pandas as pd
 
-    check_results(output, None, inputs=source.files + disease.files)
+    check_outputs(tables=[output], inputs=source.files + disease.files)
     network = source.read()
     arguments = disease.options(network, source.date_order)
     with printing.progress("Simulating") as report:

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
 import crosspath
 from crosspath.cli import options, printing
 from crosspath.cli.command import command
 from crosspath.cli.disease import Disease
-from crosspath.cli.output import check_results, write_chart, write_output
+from crosspath.cli.options import Text, option
+from crosspath.cli.output import check_outputs, write_chart, write_output
 from crosspath.cli.source import Source
+from crosspath.cli.summary import print_outbreaks
 from crosspath.errors import InputError
 
 if TYPE_CHECKING:
@@ -44,11 +44,11 @@ def simulate(
     source: Source,
     disease: Disease,
     show: Annotated[
-        str | None,
-        Option(metavar="RESULT", help=f"What to write or draw: {', '.join(_TABLES)}."),
+        Text,
+        option("RESULT", f"What to write or draw: {', '.join(_TABLES)}."),
     ] = None,
     run: Annotated[
-        int | None, Option(metavar="N", help="The outbreak of --show tree. Default: a typical one.")
+        int | None, option("N", "The outbreak of --show tree. Default: a typical one.")
     ] = None,
     output: options.Table = None,
     chart: options.Chart = None,
@@ -62,7 +62,7 @@ def simulate(
         raise InputError(f"{result} has no chart; these do: {', '.join(_CHARTS)}")
     if run is not None and result != "tree":
         raise InputError("--run chooses the outbreak of --show tree, so it needs that")
-    check_results(output, chart, inputs=source.files + disease.files)
+    check_outputs(tables=[output], charts=[chart], inputs=source.files + disease.files)
 
     network = source.read()
     arguments = disease.options(network, source.date_order)
@@ -79,4 +79,4 @@ def simulate(
         rows = {"rows": printing.rows_of(table)} if is_printed and table is not None else {}
         printing.print_json(outbreaks.to_dict() | rows)
     else:
-        printing.print_outbreaks(outbreaks, stderr=is_printed)
+        print_outbreaks(outbreaks, stderr=is_printed)

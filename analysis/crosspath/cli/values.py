@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, get_args, get_type_hints
 
 from crosspath.cli import printing
 from crosspath.errors import InputError
-from crosspath.units import format_duration
+from crosspath.units import format_duration, parse_share
 
 if TYPE_CHECKING:
     from crosspath import ContactNetwork
@@ -26,11 +26,11 @@ def converted(
         options["correct_misses"] = not options.pop("no_miss_correction")
     if "p" in options:
         p = _by_class("p", options["p"])
-        options["p"] = _number(p) if isinstance(p, str) else {k: _number(v) for k, v in p.items()}
+        options["p"] = number(p) if isinstance(p, str) else {k: number(v) for k, v in p.items()}
     if "rate" in options:
         options["rate"] = _by_class("rate", options["rate"])
     if (text := options.get("logistic")) is not None:
-        options["logistic"] = text.lower() == "covidcard" or [*map(_number, text.split(","))]
+        options["logistic"] = text.lower() == "covidcard" or [*map(number, text.split(","))]
     if "cases" in options:
         from crosspath.risk.cases import read_cases
 
@@ -46,8 +46,7 @@ def converted(
     if path := ranking_file(options.get("vaccinate_by")):
         options["vaccinate_by"] = read_ranking(path, network, notes)
     notes += _too_short(options, network.slot_s)
-    for note in notes:
-        printing.tell(f"note: {note}")
+    printing.tell_notes(notes)
     return options
 
 
@@ -88,7 +87,9 @@ def typed(name: str, text: str, group: type, flag: str) -> Any:
         raise InputError(f"{flag}: {spelt} is the same for all scenarios; give it as --{spelt}")
     kind = next(iter(get_args(kind)), kind)
     try:
-        return _FLAGS[text.lower()] if kind is bool else [text] if name == "case" else kind(text)
+        if kind is bool:
+            return _FLAGS[text.lower()]
+        return [text] if name == "case" else parse_share(text) if kind is float else kind(text)
     except (KeyError, ValueError):
         wanted = {bool: "true or false", int: "a whole number"}.get(kind, "a number")
         raise InputError(f"{flag}: {spelt} must be {wanted}, not {text!r}") from None
@@ -104,10 +105,10 @@ def _by_class(name: str, text: str) -> str | dict[str, str]:
     return by_class
 
 
-def _number(text: str) -> float | str:
-    """Leave what is no number to the scenario, whose message says what is expected."""
+def number(text: str) -> float | str:
+    """Leave what is no number or percentage to the library, whose message says what is expected."""
     try:
-        return float(text)
+        return parse_share(text)
     except ValueError:
         return text
 

@@ -46,11 +46,7 @@ def wanted_table(what: str, is_header: Callable[[list[str]], bool], options: Opt
         find_start=find_start,
         fits=lambda rows: any(is_header(uncommented(row)) for row in rows),
         fewest_columns=2,
-        sheet=options.sheet,
-        sheet_option="--sheet",
-        encoding=options.encoding,
-        separator=options.mark,
-    )
+    ).following(options)
 
 
 def read_columns(

@@ -39,6 +39,8 @@ def fit(
     counted: float = 1.0,
     noise: str = "normal",
     sheet: str | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
 ) -> Fit:
@@ -60,7 +62,8 @@ def fit(
         counted: The share of cases that the counts include, such as the share who die.
         noise: ``"normal"`` for least squares, or ``"poisson"`` for errors that grow with the
             count. Either way, their size is estimated.
-        sheet, decimal, date_order: As in :func:`crosspath.read`, for a file that leaves them open.
+        sheet, encoding, separator, decimal, date_order: As in :func:`crosspath.read`, for a file
+            that leaves them open.
 
     Raises:
         InputError: If the series or an option cannot be used.
@@ -84,7 +87,9 @@ def fit(
         "total_deaths": total_deaths,
     }
     named = {kind: str(name) for kind, name in columns.items() if name is not None}
-    options = Options(sheet=sheet, decimal=decimal, date_order=date_order)
+    options = Options(
+        sheet=sheet, encoding=encoding, separator=separator, decimal=decimal, date_order=date_order
+    )
     counts = read_series(
         series, named, time=time, time_unit=time_unit, start=start, options=options
     )

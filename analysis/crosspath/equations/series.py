@@ -46,9 +46,7 @@ def read_series(
         find_start=partial(_find_start, columns.values()),
         fits=lambda rows: any(_holds(row, columns.values()) for row in rows),
         fewest_columns=2,
-        sheet=options.sheet,
-        sheet_option="--sheet",
-    )
+    ).following(options)
     source = given if isinstance(given, pd.DataFrame) else Path(given)
     table = read_small_table(source, wanted, replace(options, time_zone="UTC"), notes)
     places, cells = table.places, table.cells

@@ -142,6 +142,7 @@ def _read(
         sheet=options.sheet,
         sheet_option="the option sheet",
         encoding=options.encoding,
+        encoding_cure="name its encoding with the option encoding",
         separator=options.mark,
     )
     if isinstance(source, pd.DataFrame):

@@ -48,11 +48,7 @@ def read_contact_file(
         find_start=partial(find_start, str(given) if isinstance(given, Path) else "", options),
         fits=lambda rows: any(is_header(row, options) for row in rows),
         fewest_columns=3,
-        sheet=options.sheet,
-        sheet_option="--sheet",
-        encoding=options.encoding,
-        separator=options.mark,
-    )
+    ).following(options)
     with open_table(given, wanted, progress, notes) as table:
         first = next(table.blocks, None)
         if first is None and table.names and options.slot_s is None:

@@ -14,7 +14,7 @@ from crosspath.reading.places import quote
 from crosspath.reading.row_labels import likeliest_id
 from crosspath.reading.rows import Row, simplified, uncommented, usual_width
 from crosspath.reading.small_table import read_small_table
-from crosspath.reading.sources import Wanted
+from crosspath.reading.sources import NAME_THE_ENCODING, Wanted
 
 _NOUNS = ("person", "participant", "node", "user", "tag", "student", "subject")
 ID_NAMES = ("person", "id", *(f"{noun}id" for noun in _NOUNS), *_NOUNS[1:], "i")
@@ -38,6 +38,7 @@ def read_people_file(
         sheet=options.people_sheet,
         sheet_option="--people-sheet",
         encoding=options.encoding,
+        encoding_cure=NAME_THE_ENCODING,
     )
     table = read_small_table(given, wanted, options, notes)
     places, header, cells, path = table.places, table.names, table.cells, table.places.source

@@ -7,7 +7,7 @@ import lzma
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,10 +17,13 @@ from crosspath.archives import explaining_failures, zip_members
 from crosspath.errors import InputError
 from crosspath.reading.delimited import read_delimited
 from crosspath.reading.margins import Margins
+from crosspath.reading.options import Options
 from crosspath.reading.rows import SAMPLE_ROWS, Row
 from crosspath.reading.table import FindStart, Table
 from crosspath.reading.text import decode_lines
 from crosspath.reading.typed import Progress, read_frame, read_parquet
+
+NAME_THE_ENCODING = "name its encoding with --encoding"
 
 _PIECE_BYTES = 1 << 22
 _MOST_WORKBOOK_BYTES = 500_000_000
@@ -45,7 +48,19 @@ class Wanted:
     sheet: str | None = None
     sheet_option: str = "a workbook of one sheet"
     encoding: str | None = None
+    encoding_cure: str = "save it as UTF-8"
     separator: str | None = None
+
+    def following(self, options: Options) -> "Wanted":
+        """Look for a command's main table, which is the one that its options describe."""
+        return replace(
+            self,
+            sheet=options.sheet,
+            sheet_option="--sheet",
+            encoding=options.encoding,
+            encoding_cure=NAME_THE_ENCODING,
+            separator=options.mark,
+        )
 
 
 @contextmanager
@@ -73,7 +88,7 @@ def open_table(
                     if size and raw.seekable():
                         progress(raw.tell(), size)
 
-            cure = "name its encoding with --encoding"
+            cure = wanted.encoding_cure
             yield read_delimited(
                 decode_lines(pieces(), source, notes, encoding=wanted.encoding, cure=cure),
                 source,
