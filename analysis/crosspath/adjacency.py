@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from crosspath.coded import CodedPairs, Integers, Mask
+from crosspath.coded import CodedPairs, Codes, Integers, Mask
 from crosspath.intervals import count_up
 
 # Steps along edges that each measure may take. This many need a second or two.
@@ -33,9 +33,11 @@ def adjacency_of(pairs: CodedPairs, has_contact: Mask) -> csr_array:
     return csr_array((ones, both.indices, both.indptr), shape=both.shape)
 
 
-def count_components(graph: csr_array) -> int:
-    # In a symmetric matrix, strong components are the plain ones, and need no transposed copy.
-    return int(connected_components(graph, connection="strong", return_labels=False))
+def components_of(graph: csr_array) -> Codes:
+    """Return the number of each person's component."""
+    # In a symmetric matrix these are the plain components, and need no transposed copy.
+    component: Codes = connected_components(graph, connection="strong")[1]
+    return component
 
 
 def mean_clustering(graph: csr_array) -> Measure:

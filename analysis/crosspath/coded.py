@@ -50,6 +50,10 @@ class CodedSpells:
             return self
         return replace(self, i=new_codes[self.i], j=new_codes[self.j])
 
+    def renumbered(self, is_kept: Mask) -> "CodedSpells":
+        """Return the same rows with people numbered among those kept, who must include all here."""
+        return self.recoded(np.cumsum(is_kept, dtype=np.int32) - 1)
+
     def in_order(self) -> "CodedSpells":
         """Put ``i`` below ``j``, and sort by time.
 

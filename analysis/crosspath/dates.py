@@ -1,8 +1,10 @@
-"""Dates as people write them."""
+"""Dates and times of day as people write them."""
 
 import re
 from contextlib import suppress
-from datetime import date
+from datetime import date, time
+
+from crosspath.errors import InputError
 
 YEARS = range(1900, 2200)
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -33,3 +35,13 @@ def read_day(text: str, order: str) -> date | None:
         if year in YEARS:
             return date(year, int(parts["m"]), int(parts["d"]))
     return None
+
+
+def parse_time_of_day(given: time | str, *, name: str) -> time:
+    """Read a local time such as ``8:30``. ``name`` is the option to blame if it cannot be read."""
+    text = str(given).strip()
+    padded = f"0{text}" if text[1:2] == ":" else text
+    with suppress(ValueError):
+        if (moment := time.min if text == "24:00" else time.fromisoformat(padded)).tzinfo is None:
+            return moment
+    raise InputError(f"{name} needs a time of day like 08:30, without a zone, not {text!r}")

@@ -75,7 +75,7 @@ def describe(network: ContactNetwork) -> Description:
             "clustering_is_estimate": clustering.is_estimate,
             "mean_path_length": paths.value,
             "mean_path_length_is_estimate": paths.is_estimate,
-            "components": adjacency.count_components(graph),
+            "components": int(adjacency.components_of(graph).max()) + 1,
         }
     if len(contacts) and not network.is_static:
         if_any_contact |= {

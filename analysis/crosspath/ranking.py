@@ -8,15 +8,19 @@ import pandas as pd
 
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork, check_network
+from crosspath.progress import Progress
 from crosspath.risk.cases import known_cases
 from crosspath.risk.catalogue import find_measure
-from crosspath.risk.effort import Progress
 from crosspath.risk.observation import seldom_observed
 from crosspath.risk.scores import Scores
 
 
 def rank(
-    network: ContactNetwork, *, by: str = "simulation", progress: Progress = None, **options: Any
+    network: ContactNetwork,
+    *,
+    by: str = "simulation",
+    progress: Progress | None = None,
+    **options: Any,
 ) -> pd.DataFrame:
     """Score everyone by a measure of risk, highest first.
 
@@ -48,7 +52,7 @@ def usable_options(by: str, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def rank_and_score(
-    network: ContactNetwork, by: str, progress: Progress, options: Mapping[str, Any]
+    network: ContactNetwork, by: str, progress: Progress | None, options: Mapping[str, Any]
 ) -> tuple[pd.DataFrame, Scores]:
     """Return the result of :func:`rank`, and the scores that it was made of."""
     check_network(network)

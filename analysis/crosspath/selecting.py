@@ -1,7 +1,7 @@
 """Apply a user's filters to a network."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -12,15 +12,15 @@ import pandas as pd
 from crosspath import filtering
 from crosspath.clock import daily_spans, day_start_s, local_moment
 from crosspath.coded import CodedSpells, Mask
-from crosspath.dates import YEARS
+from crosspath.dates import YEARS, parse_time_of_day
 from crosspath.errors import InputError
+from crosspath.groups import attribute_named, attribute_of, check_values
 from crosspath.network import ContactNetwork
 from crosspath.sensing.spans import FOR_EVER_S, unite
 from crosspath.units import parse_duration_s
 from crosspath.validation import DISTANCE_CLASSES
 
 _MOST_DAY_NUMBER = 10_000
-_MOST_NAMED = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +40,7 @@ class Filters:
 
 def select(network: ContactNetwork, filters: Filters) -> ContactNetwork:
     """If no spell is left, a note names the filter that removed the last ones."""
-    is_chosen = _in_groups(network.people, filters)
+    is_chosen = _in_groups(network, filters)
     days = _days(network, filters)
     spells, notes = network.coded_spells, list(network.notes)
     for name, remaining in _after_each_filter(network, filters, is_chosen, days):
@@ -52,7 +52,7 @@ def select(network: ContactNetwork, filters: Filters) -> ContactNetwork:
     if coverage is not None:
         dates = pd.to_datetime(coverage["date"]).dt.date
         coverage = coverage[dates.between(days[0] or date.min, days[1] or date.max)]
-    spells = spells.recoded(np.cumsum(is_chosen, dtype=np.int32) - 1)
+    spells = spells.renumbered(is_chosen)
     return network.with_tables(spells, network.people[is_chosen], coverage=coverage, notes=notes)
 
 
@@ -66,7 +66,7 @@ def _after_each_filter(
     if not is_chosen.all():
         yield "group", (spells := filtering.among(spells, np.flatnonzero(is_chosen)))
     if filters.distance_classes is not None:
-        classes = _classes(spells, _listed(filters.distance_classes))
+        classes = _classes(spells, _listed(filters.distance_classes, DISTANCE_CLASSES))
         yield "distance class", (spells := filtering.in_classes(spells, classes))
     # Length is judged before time is cut, so that a long contact stays long at a window's edge.
     if filters.min_duration is not None or filters.max_duration is not None:
@@ -77,7 +77,10 @@ def _after_each_filter(
         from_s = day_start_s(first, zone) if first else -FOR_EVER_S
         until_s = day_start_s(last + timedelta(days=1), zone) if last else FOR_EVER_S
         yield "dates", (spells := filtering.clip(spells, unite([from_s, until_s])))
-    opens, closes = _time(filters.from_time, "from_time"), _time(filters.until_time, "until_time")
+    opens, closes = (
+        None if given is None else parse_time_of_day(given, name=name)
+        for name, given in (("from_time", filters.from_time), ("until_time", filters.until_time))
+    )
     if opens or closes:
         network.require_times("a filter by time of day")
         if opens == closes and opens != time.min:
@@ -87,27 +90,14 @@ def _after_each_filter(
             yield "time of day", filtering.clip(spells, unite(hours))
 
 
-def _in_groups(people: pd.DataFrame, filters: Filters) -> Mask:
+def _in_groups(network: ContactNetwork, filters: Filters) -> Mask:
     if filters.groups is None:
-        return np.ones(len(people), np.bool_)
-    by_word = {name.casefold(): name for name in people.columns}
-    column = filters.group_column or by_word.get("group") or by_word.get("class")
-    if column not in people:
-        raise InputError(
-            f"the people have no attribute {column or 'group'!r}; "
-            + (
-                f"choose one of {people.columns.tolist()} with --group-column"
-                if len(people.columns)
-                else "give their groups with --people"
-            )
-        )
-    groups, known = _listed(filters.groups), sorted(people[column].unique())
-    if unknown := [group for group in groups if group not in known]:
-        more = " and more" if len(known) > _MOST_NAMED else ""
-        raise InputError(
-            f"nobody's {column} is {unknown[0]!r}; there are {known[:_MOST_NAMED]}{more}"
-        )
-    return people[column].isin(groups).to_numpy()
+        return np.ones(len(network.people), np.bool_)
+    name = filters.group_column or attribute_named(network.people) or "group"
+    attribute = attribute_of(network, name, "group_column")
+    groups = _listed(filters.groups, set(attribute))
+    check_values(attribute, groups, "groups")
+    return attribute.isin(groups).to_numpy()
 
 
 def _classes(spells: CodedSpells, classes: list[str]) -> list[str]:
@@ -153,16 +143,8 @@ def day_of(network: ContactNetwork, given: date | str | int, name: str) -> date:
     raise InputError(f"{name} needs a date like 2024-03-31 or a day's number from 1, not {text!r}")
 
 
-def _time(given: time | str | None, name: str) -> time | None:
-    if given is None:
-        return None
-    text = str(given).strip()
-    padded = f"0{text}" if text[1:2] == ":" else text
-    with suppress(ValueError):
-        if (moment := time.min if text == "24:00" else time.fromisoformat(padded)).tzinfo is None:
-            return moment
-    raise InputError(f"{name} needs a time of day like 08:30, without a zone, not {text!r}")
-
-
-def _listed(given: str | Iterable[str]) -> list[str]:
-    return [given] if isinstance(given, str) else [str(item) for item in given]
+def _listed(given: str | Iterable[str], known: Collection[str]) -> list[str]:
+    """A text lists several with commas, unless it is itself one of those ``known``."""
+    texts = map(str, [given] if isinstance(given, str | int) else given)
+    lists = ([text] if text in known else map(str.strip, text.split(",")) for text in texts)
+    return [name for names in lists for name in names]

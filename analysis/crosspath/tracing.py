@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from crosspath.clock import day_start_s
+from crosspath.dates import YEARS
 from crosspath.epidemics.checks import choice, whole_number
 from crosspath.epidemics.diseases import COVIDCARD
 from crosspath.epidemics.people import positions_of
@@ -124,6 +125,6 @@ def _day(given: date | str) -> date:
         day = date.fromisoformat(given if isinstance(given, str) else given.isoformat()[:10])
     except (AttributeError, ValueError):
         day = date.min
-    if not 1900 <= day.year <= 2200:
+    if day.year not in YEARS:
         raise InputError(f"onset needs a date like 2024-03-31, not {given!r}", field="onset")
     return day

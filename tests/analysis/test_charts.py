@@ -85,7 +85,7 @@ def test_the_graph_of_ten_thousand_people_stays_small():
 
 
 def test_colouring_by_an_unknown_attribute_names_those_there_are(school):
-    with pytest.raises(InputError, match="'group', 'sex'"):
+    with pytest.raises(InputError, match="they have: group, sex"):
         charts.network_graph(school, colour_by="age")
 
 

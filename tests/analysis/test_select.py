@@ -32,6 +32,7 @@ NETWORK = network_of(
         ({"from_time": "7:00", "until_time": "24:00"}, [(22, 24), (31, 32)]),
         ({"groups": "Y"}, [(30, 32)]),
         ({"distance_classes": ["0-1m"]}, [(22, 23), (30, 31)]),
+        ({"distance_classes": "0-1m,2-4m", "groups": "X, Y"}, [(22, 26), (30, 31)]),
         ({"min_duration": "4h"}, [(22, 26)]),
         ({"max_duration": "2h"}, [(30, 31), (30, 32)]),
         ({"min_duration": "4h", "first_day": 2}, [(24, 26)]),
@@ -48,6 +49,12 @@ def test_a_group_keeps_only_its_people():
     assert rows_of(network.spells[["i", "j"]]) == [("b", "c"), ("c", "d")]
 
 
+def test_a_comma_in_a_groups_own_name_is_no_list():
+    people = {"a": {"group": "X,Y"}, "b": {"group": "X"}, "c": {"group": "Y"}}
+    network = network_of((0, 20, "a", "b"), people=people)
+    assert network.select(groups="X,Y").people.index.tolist() == ["a"]
+
+
 def test_the_filter_that_leaves_nothing_is_named():
     network = NETWORK.select(groups="Y", last_day=1, from_time="08:00")
     assert network.notes == ("the filter by dates removed the last 1 spells",)
@@ -56,7 +63,7 @@ def test_the_filter_that_leaves_nothing_is_named():
 @pytest.mark.parametrize(
     ("network", "filters", "message"),
     [
-        (NETWORK, {"groups": "Q"}, r"there are \['X', 'Y', 'Z'\]"),
+        (NETWORK, {"groups": "Q"}, "there are: 'X', 'Y', 'Z'"),
         (NETWORK, {"groups": "X", "group_column": "age"}, "no attribute 'age'"),
         (NETWORK, {"first_day": "01/02/2024"}, "first_day needs a date"),
         (NETWORK, {"first_day": 2, "last_day": 1}, "before first_day"),
@@ -65,7 +72,7 @@ def test_the_filter_that_leaves_nothing_is_named():
         (NETWORK, {"distance_classes": "near"}, "not a distance class"),
         (NETWORK, {"min_duration": "2h", "max_duration": "1h"}, "below min_duration"),
         (network_of((0, 20, "a", "b")), {"distance_classes": "0-1m"}, "no distances"),
-        (network_of((0, 20, "a", "b")), {"groups": "X"}, "--people"),
+        (network_of((0, 20, "a", "b")), {"groups": "X"}, "give a people file"),
         (NETWORK.aggregated(), {"first_day": 1}, "needs times"),
         (NETWORK.aggregated(), {"from_time": "08:00"}, "needs times"),
     ],

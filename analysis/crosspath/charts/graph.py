@@ -15,8 +15,7 @@ from crosspath.charts.style import (
     placeholder,
     title_of,
 )
-from crosspath.errors import InputError
-from crosspath.intervals import weigh_pairs
+from crosspath.groups import attribute_of
 from crosspath.network import ContactNetwork
 
 _MOST_PEOPLE = 1_000
@@ -30,13 +29,11 @@ def network_graph(network: ContactNetwork, *, colour_by: str | None = None) -> a
     The layout is Fruchterman and Reingold's (1991). Of a large network, the 1,000 people with most
     contact time are drawn. ``colour_by`` names one of the people's attributes.
     """
-    if colour_by is not None and colour_by not in network.people:
-        raise InputError(
-            f"cannot colour by {colour_by!r}; the attributes are {network.people.columns.tolist()}"
-        )
-    if network.contacts.empty:
+    if colour_by is not None:
+        attribute_of(network, colour_by, "colour_by")
+    if not len(network.coded_contacts):
         return placeholder("No contacts")
-    ids, all_pairs = weigh_pairs(network.contacts)
+    all_pairs, everyone = pd.DataFrame(network.coded_pairs._asdict()), network.has_contact.sum()
     people, pairs = _most_active(all_pairs)
     people[["x", "y"]] = xy = lay_out(len(people), pairs).round(3)
     people["contact_h"] = (people["contact_s"] / 3600).round(2)
@@ -53,7 +50,7 @@ def network_graph(network: ContactNetwork, *, colour_by: str | None = None) -> a
     ]
     colour = {}
     if colour_by is not None:
-        categories, scale = _categories(network.people.loc[ids[people.index], colour_by])
+        categories, scale = _categories(network.people[colour_by].iloc[people.index])
         shown, title = shown.assign(category=categories), title_of(colour_by)
         colour["color"] = alt.Color("category:N", title=title, scale=scale).legend(columns=6)
         tooltip.append(alt.Tooltip("category:N", title=title))
@@ -75,8 +72,8 @@ def network_graph(network: ContactNetwork, *, colour_by: str | None = None) -> a
         .encode(size=alt.Size("contact_h:Q", legend=None).scale(range=[largest / 6, largest]))
     )
     caption = ["Each dot is a person; larger dots have more contact time."]
-    if len(people) < len(ids):
-        caption.append(f"Showing the {len(people):,} most active of {len(ids):,} people.")
+    if len(people) < everyone:
+        caption.append(f"Showing the {len(people):,} most active of {everyone:,} people.")
     if len(pairs) < len(all_pairs):
         caption.append(f"Lines join the {len(pairs):,} strongest of {len(all_pairs):,} pairs.")
     return finish(lines, dots, caption=caption, height=400)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from crosspath.charts.style import AMBER, SLATE, TEAL, TEALS, chart_of, finish, placeholder
 from crosspath.errors import InputError
+from crosspath.groups import UNKNOWN
 
 _ROW_HEIGHT = 34
 _MOST_BARS = 60
@@ -84,7 +85,7 @@ def contact_rates(table: pd.DataFrame) -> alt.LayerChart:
     keys = list(table.columns[: list(table.columns).index("people")])
     if "person" in keys or len(table) > _MOST_BARS:
         raise InputError(f"the chart takes up to {_MOST_BARS} dates or groups, and no person")
-    rows = table[keys].astype("str").replace("", "(unknown)").to_numpy()
+    rows = table[keys].astype("str").replace("", UNKNOWN).to_numpy()
     labels = [
         f"{', '.join(row) or 'Everyone'} ({share:.0%})"
         for row, share in zip(rows, table["observed_share"].fillna(0), strict=True)

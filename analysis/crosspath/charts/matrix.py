@@ -6,8 +6,8 @@ import pandas as pd
 from crosspath import structure
 from crosspath.charts.style import TEAL, chart_of, finish, placeholder, title_of
 from crosspath.errors import InputError
+from crosspath.groups import UNKNOWN, attribute_of
 from crosspath.network import ContactNetwork
-from crosspath.structure.groups import attribute_of
 
 MOST_GROUPS = 60
 _MOST_LABELLED = 12
@@ -56,7 +56,7 @@ def community_makeup(
     network: ContactNetwork, communities: pd.DataFrame, *, by: str = "group"
 ) -> alt.LayerChart:
     """Draw how many people of each group are in each of the 60 largest communities."""
-    groups = communities["person"].map(attribute_of(network, by)).replace("", "(unknown)")
+    groups = communities["person"].map(attribute_of(network, by)).replace("", UNKNOWN)
     if communities.empty:
         return placeholder("No communities")
     if groups.nunique() > MOST_GROUPS:

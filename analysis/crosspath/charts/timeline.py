@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from crosspath.charts.style import TEAL, TEALS, chart_of, finish, placeholder
-from crosspath.intervals import Integers, merge_runs
+from crosspath.coded import Integers, merge
+from crosspath.filtering import in_classes
 from crosspath.network import DISTANCE_CLASSES, ContactNetwork
 from crosspath.units import DAY_S, counts_from_zero, format_duration
 
@@ -19,9 +20,9 @@ _WEEK_S = 7 * DAY_S
 def contacts_over_time(network: ContactNetwork) -> alt.LayerChart:
     """Draw hours of contact against the network's local time, by distance class if it has any."""
     network.require_times("a chart over time")
-    if network.contacts.empty:
+    if not len(contacts := network.coded_contacts):
         return placeholder("No contacts")
-    start, end = int(network.contacts["start"].min()), int(network.contacts["end"].max())
+    start, end = int(contacts.start[0]), int(contacts.end.max())
     is_relative = counts_from_zero(start)
     width_s = _bin_width_s(end - start, network.slot_s)
     local, instants = _bin_edges(start, end, width_s, network.time_zone)
@@ -49,7 +50,7 @@ def contacts_over_time(network: ContactNetwork) -> alt.LayerChart:
         alt.Tooltip("when:N", title="From"),
         alt.Tooltip("contact_h:Q", title="Hours of contact", format=",.2f"),
     ]
-    if "distance_class" in network.spells:
+    if network.coded_spells.distance_class is not None:
         tooltip.append(alt.Tooltip("distance_class:N", title="Distance"))
         scale = alt.Scale(domain=list(DISTANCE_CLASSES[:-1]), range=list(TEALS))
         chart = chart.encode(color=alt.Color("distance_class:N", title="Distance", scale=scale))
@@ -84,13 +85,10 @@ def _seconds(times: pd.DatetimeIndex) -> Integers:
 def _stacked_bars(
     network: ContactNetwork, local: Integers, instants: Integers, is_relative: bool
 ) -> pd.DataFrame:
-    spells = network.spells
-    layers = {"": network.contacts}
-    if "distance_class" in spells:
-        layers = {
-            name: merge_runs(spells[spells["distance_class"] == name])
-            for name in DISTANCE_CLASSES[:-1]
-        }
+    spells = network.coded_spells
+    layers = {"": network.coded_contacts}
+    if spells.distance_class is not None:
+        layers = {name: merge(in_classes(spells, [name])) for name in DISTANCE_CLASSES[:-1]}
     times = pd.to_datetime(local[:-1], unit="s")
     when = times.strftime("%a %d %b %Y, %H:%M").tolist()
     if is_relative:
@@ -99,7 +97,7 @@ def _stacked_bars(
     bars = []
     base_h = np.zeros(len(when))
     for name, runs in layers.items():
-        contact_s = _elapsed_s(runs["start"], instants) - _elapsed_s(runs["end"], instants)
+        contact_s = _elapsed_s(runs.start, instants) - _elapsed_s(runs.end, instants)
         contact_h = np.diff(contact_s) / 3600
         layer = pd.DataFrame(
             {
@@ -117,9 +115,9 @@ def _stacked_bars(
     return pd.concat(bars)
 
 
-def _elapsed_s(events: "pd.Series[int]", instants: Integers) -> Integers:
+def _elapsed_s(events: Integers, instants: Integers) -> Integers:
     """Return, for each instant, the sum over earlier events of the time since each."""
-    ordered = np.sort(events.to_numpy())
+    ordered = np.sort(events)
     earlier = np.searchsorted(ordered, instants)
     sums: Integers = np.concatenate([[0], np.cumsum(ordered)])
     return earlier * instants - sums[earlier]

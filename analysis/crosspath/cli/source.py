@@ -48,12 +48,12 @@ class _Filters:
     from_time: Annotated[Text, _filter("HH:MM", "Keep from this time of day.")] = None
     until_time: Annotated[Text, _filter("HH:MM", "Keep until this time of day.")] = None
     groups: Annotated[
-        list[str] | None, _filter("NAME", "Keep this group. Repeatable.", "--group")
+        list[str] | None, _filter("A,B", "Keep these groups. Repeatable.", "--group")
     ] = None
     group_column: Annotated[Text, _filter("NAME", "The attribute that holds groups.")] = None
     distance_classes: Annotated[
         list[str] | None,
-        _filter("CLASS", "Keep 0-1m, 1-2m or 2-4m. Repeatable.", "--distance-class"),
+        _filter("A,B", "Keep 0-1m, 1-2m or 2-4m. Repeatable.", "--distance-class"),
     ] = None
     min_duration: Annotated[Text, _filter("DURATION", "Keep contacts at least this long.")] = None
     max_duration: Annotated[Text, _filter("DURATION", "Keep contacts at most this long.")] = None

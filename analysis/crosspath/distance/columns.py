@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from crosspath.errors import InputError
+from crosspath.progress import unreported
 from crosspath.reading.gathering import Gathered
 from crosspath.reading.options import Options
 from crosspath.reading.roles import roles_of, unit_in
@@ -62,7 +63,7 @@ def read_columns(
         raise InputError("name the columns by their headers, as in t=When,i=A,j=B,rssi=Signal")
     named = options.roles
     wanted = wanted_table(what, lambda names: set(needed) <= set(_roles(names, named)), options)
-    with open_table(as_source(given), wanted, lambda *_: None, notes) as table:
+    with open_table(as_source(given), wanted, unreported, notes) as table:
         names = table.names or []
         roles = _roles(names, named)
         if missing := [role for role in needed if role not in roles]:

@@ -10,8 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from crosspath.coded import CodedSpells, Integers
-from crosspath.distance.levels import Floats
+from crosspath.coded import CodedSpells, Floats, Integers
 from crosspath.network import DISTANCE_CLASSES, ContactNetwork
 from crosspath.sensing.calibration import Calibration
 from crosspath.spreadsheet import escape

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from crosspath.distance.levels import Floats
+from crosspath.coded import Floats
 from crosspath.errors import InputError
 from crosspath.network import DISTANCE_CLASSES
 from crosspath.sensing.calibration import CLASS_EDGES_M, FAR, Calibration

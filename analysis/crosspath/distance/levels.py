@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crosspath.coded import Integers
-from crosspath.distance.smoothing import Floats as Floats
+from crosspath.coded import Floats, Integers
 from crosspath.distance.smoothing import smooth
 from crosspath.sensing.calibration import Calibration
 

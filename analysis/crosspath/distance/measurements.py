@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crosspath.coded import Integers
+from crosspath.coded import Floats, Integers
 from crosspath.distance.columns import Given, read_columns
 from crosspath.distance.fitting import DISTANCE_LIMITS_M, Fit, fit_curve
 from crosspath.distance.fleet import known_offsets
-from crosspath.distance.levels import Floats
 from crosspath.distance.sighting_file import take_rssi, take_times
 from crosspath.distance.windows import Sightings
 from crosspath.errors import InputError

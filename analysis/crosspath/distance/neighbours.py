@@ -7,8 +7,7 @@ the two themselves heard is used, so a pair's result never depends on a third de
 import numpy as np
 from scipy.sparse import csr_array
 
-from crosspath.coded import Integers
-from crosspath.distance.levels import Floats
+from crosspath.coded import Floats, Integers
 
 ENOUGH_NEIGHBOURS = 3
 _MOST_EXCESS_DB = 15.0

@@ -17,8 +17,8 @@ import numpy as np
 from scipy.sparse import coo_array, diags_array
 from scipy.sparse.linalg import cg
 
-from crosspath.coded import Integers
-from crosspath.distance.levels import Floats, Readings
+from crosspath.coded import Floats, Integers
+from crosspath.distance.levels import Readings
 
 LEARNING = ("none", "reciprocal", "crowd")
 """What to learn: nothing, balance, or loudness too."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crosspath.distance.levels import Floats
+from crosspath.coded import Floats
 from crosspath.distance.offsets import ENOUGH_PARTNERS
 from crosspath.distance.windows import Windows
 from crosspath.sensing.calibration import REACH_WINDOWS

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from crosspath.coded import Integers
+from crosspath.coded import Floats, Integers
 from crosspath.distance.columns import Given, read_columns
-from crosspath.distance.levels import Floats
 from crosspath.distance.windows import Sightings
 from crosspath.errors import InputError
 from crosspath.reading.gathering import Gathered

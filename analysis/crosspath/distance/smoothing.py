@@ -5,12 +5,9 @@ so that a late batch changes no result far from it.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crosspath.coded import Integers
+from crosspath.coded import Floats, Integers
 from crosspath.sensing.calibration import REACH_WINDOWS
-
-Floats = NDArray[np.float64]
 
 _JUMP_DB = 12.0
 """A step of this size doubles the drift, so that someone who walks off is not smoothed back."""

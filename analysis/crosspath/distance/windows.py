@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from crosspath.coded import Integers, Mask, opens_run, order_by
-from crosspath.distance.levels import Floats, Readings, estimate_levels
+from crosspath.coded import Floats, Integers, Mask, opens_run, order_by
+from crosspath.distance.levels import Readings, estimate_levels
 from crosspath.distance.neighbours import neighbour_evidence
 from crosspath.distance.offsets import Offsets
 from crosspath.sensing.calibration import Calibration

@@ -99,6 +99,10 @@ def whole_number(name: str, value: Any, least: int = 0, most: int = 10**9) -> in
     return int(value)
 
 
+def check_seed(value: Any) -> int:
+    return whole_number("seed", value, 0, 2**64 - 1)
+
+
 def choice(name: str, value: Any, choices: Collection[str]) -> str:
     if (text := str(value).strip().lower()) not in choices:
         raise InputError(f"there is no {name} {value!r}; the {name}s are: {', '.join(choices)}")

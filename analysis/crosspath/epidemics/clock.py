@@ -10,7 +10,7 @@ from crosspath.epidemics.checks import LONGEST_S, parse_delay_s
 from crosspath.epidemics.diseases import DEFAULT_DURATION
 from crosspath.epidemics.scenario import Scenario
 from crosspath.errors import InputError
-from crosspath.intervals import commonest
+from crosspath.intervals import grid_origin_s
 from crosspath.network import ContactNetwork
 from crosspath.units import DAY_S, counts_from_zero, format_duration
 
@@ -61,7 +61,7 @@ def clock_for(network: ContactNetwork, scenario: Scenario, spells: CodedSpells) 
     # The grid follows the data, so that moving a study in time changes no result.
     earliest = int(spells.start[0])
     starts = spells.start[:: math.ceil(len(spells) / _STARTS_SAMPLED)]
-    origin_s = earliest - (-commonest((starts - earliest) % slot_s)) % slot_s
+    origin_s = grid_origin_s(starts, slot_s)
     span_s = int(spells.end.max()) - origin_s
     slots = math.ceil(span_s / slot_s)
     if scenario.loop:

@@ -17,9 +17,9 @@ from crosspath.epidemics.outbreaks import Outbreaks
 from crosspath.epidemics.scenario import INTERVENTIONS, Scenario
 from crosspath.epidemics.simulation import MOST_RUNS
 from crosspath.epidemics.simulator import Simulator, settle_seed
-from crosspath.epidemics.workers import Progress
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork
+from crosspath.progress import Progress
 
 BASELINE = "baseline"
 _Z = NormalDist().inv_cdf(0.975)

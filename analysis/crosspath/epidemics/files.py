@@ -8,7 +8,6 @@ import pandas as pd
 
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork
-from crosspath.reading.labels import tidy_ids
 from crosspath.reading.options import Options
 from crosspath.reading.rows import Row, simplified, uncommented, usual_width
 from crosspath.reading.small_table import SmallTable, read_small_table
@@ -31,7 +30,8 @@ def read_pairs(path: Path, network: ContactNetwork, notes: list[str]) -> pd.Data
     p = table.numbers(columns["p"])
     is_bad = ~((p >= 0) & (p <= 1))
     table.places.refuse(is_bad, "p must be from 0 to 1, not {}", table.cells[columns["p"]].array)
-    return pd.DataFrame({n: _ids(table, columns[n], network, notes) for n in "ij"}).assign(p=p)
+    ends = {n: table.known_ids(columns[n], network.people.index, notes) for n in "ij"}
+    return pd.DataFrame(ends).assign(p=p)
 
 
 def read_ranking(path: Path, network: ContactNetwork, notes: list[str]) -> pd.DataFrame:
@@ -39,7 +39,7 @@ def read_ranking(path: Path, network: ContactNetwork, notes: list[str]) -> pd.Da
     table, columns = _read(path, "ranking", ("person", "score"), network, notes)
     if "person" not in columns:
         raise InputError(f"{path} needs a column named person", field="vaccinate_by")
-    ranking = pd.DataFrame({"person": _ids(table, columns["person"], network, notes)})
+    ranking = table.known_ids(columns["person"], network.people.index, notes).to_frame("person")
     if "score" in columns:
         return ranking.assign(score=table.numbers(columns["score"])).drop_duplicates()
     if table.cells.shape[1] > 1:
@@ -81,13 +81,3 @@ def _find_start(
     width = usual_width(rows)
     full = (row for row in rows if len(row.filled) >= width and not row.is_comment)
     return None, next(full, rows[0]).line
-
-
-def _ids(
-    table: SmallTable, column: int, network: ContactNetwork, notes: list[str]
-) -> "pd.Series[str]":
-    ids = table.cells[column]
-    if not ids.isin(network.people.index).all():
-        ids = tidy_ids(table.places, ids, notes)
-    table.places.refuse(~ids.isin(network.people.index), "{} is not in the network", ids.array)
-    return ids

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from crosspath.coded import Integers
 from crosspath.epidemics.kernels.course import FIRST_CASE, FOREVER, STILL_RUNNING, Records
 from crosspath.epidemics.simulator import Simulator
-from crosspath.epidemics.workers import Progress
+from crosspath.progress import Progress
 
 _CURVE_STEPS = 200
 _CHANGES = ("infected", "onset", "recovery")

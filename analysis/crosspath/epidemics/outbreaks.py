@@ -12,8 +12,8 @@ from crosspath.coded import Integers
 from crosspath.epidemics import logs
 from crosspath.epidemics.kernels.course import STILL_RUNNING
 from crosspath.epidemics.simulator import Simulator, Tally
-from crosspath.epidemics.workers import Progress
 from crosspath.errors import InputError
+from crosspath.progress import Progress
 
 _MOST_REPLAYED_RUNS = 10_000
 _MOST_INFECTIONS = 20_000_000

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from crosspath.coded import Integers, Mask
 from crosspath.epidemics.scenario import Scenario
 from crosspath.errors import InputError
+from crosspath.groups import attribute_named, attribute_of, check_values
 from crosspath.network import ContactNetwork
-
-_MOST_VALUES_SHOWN = 12
 
 
 def positions_of(ids: Iterable[str], network: ContactNetwork, option: str) -> Integers:
@@ -31,7 +30,7 @@ def susceptibility_of(network: ContactNetwork, scenario: Scenario) -> NDArray[np
     """Return the factor on the hazard that each of ``network.people`` receives."""
     given, factors = scenario.susceptibility, np.ones(len(network.people), np.float32)
     if isinstance(given, str):
-        texts = _attribute(network, given, "susceptibility").replace("", "1")
+        texts = attribute_of(network, given, "susceptibility").replace("", "1")
         numbers = pd.to_numeric(texts, errors="coerce")
         if len(bad := texts[~numbers.between(0, 1e6)]):
             raise InputError(
@@ -48,23 +47,9 @@ def susceptibility_of(network: ContactNetwork, scenario: Scenario) -> NDArray[np
 def members_of(groups: Mapping[str, list[str]], network: ContactNetwork, option: str) -> Mask:
     """Mark those of ``network.people`` who have any of some values of attributes."""
     is_member = np.zeros(len(network.people), np.bool_)
+    usual = "group" if "group" in network.people else attribute_named(network.people) or "group"
     for name, values in groups.items():
-        column = _attribute(network, name, option)
-        known = sorted(set(column) - {""})
-        if unknown := [value for value in values if value not in known]:
-            more = ", …" if len(known) > _MOST_VALUES_SHOWN else ""
-            raise InputError(
-                f"nobody's {name} is {unknown[0]!r}; "
-                f"there are: {', '.join(known[:_MOST_VALUES_SHOWN])}{more}",
-                field=option,
-            )
+        column = attribute_of(network, usual if name == "group" else name, option)
+        check_values(column, values, option)
         is_member |= column.isin(values).to_numpy()
     return is_member
-
-
-def _attribute(network: ContactNetwork, name: str, option: str) -> "pd.Series[str]":
-    if name not in network.people:
-        known = ", ".join(network.people.columns)
-        cure = f"they have: {known}" if known else "give a people file that has it"
-        raise InputError(f"{option}: people have no attribute {name!r}; {cure}", field=option)
-    return network.people[name]

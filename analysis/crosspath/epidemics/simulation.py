@@ -7,8 +7,8 @@ from crosspath.epidemics.diseases import DEFAULT_RUNS
 from crosspath.epidemics.outbreaks import Outbreaks
 from crosspath.epidemics.scenario import Scenario
 from crosspath.epidemics.simulator import Simulator
-from crosspath.epidemics.workers import Progress
 from crosspath.network import ContactNetwork
+from crosspath.progress import Progress
 
 MOST_RUNS = 100_000_000
 

@@ -11,16 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crosspath.coded import Integers
-from crosspath.epidemics.checks import whole_number
+from crosspath.epidemics.checks import check_seed, whole_number
 from crosspath.epidemics.engine import Engine
 from crosspath.epidemics.ground import Ground
 from crosspath.epidemics.kernels.course import OUTCOME, Records
 from crosspath.epidemics.kernels.general import AT_THE_START
 from crosspath.epidemics.scenario import INTERVENTIONS, Scenario
 from crosspath.epidemics.setting import setting_for
-from crosspath.epidemics.workers import Progress, Reduce, cluster_for, in_chunks, threads_for
+from crosspath.epidemics.workers import Reduce, cluster_for, in_chunks, threads_for
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork
+from crosspath.progress import Progress
 
 _MOST_THREADS = 1024
 _LOG_ROWS_PER_CHUNK, _MOST_LOGGED_RUNS_PER_CHUNK = 4_000_000, 4096
@@ -147,7 +148,7 @@ class Simulator:
 
 def settle_seed(seed: int | None) -> int:
     """Check a seed, or draw one."""
-    return secrets.randbits(32) if seed is None else whole_number("seed", seed, 0, 2**64 - 1)
+    return secrets.randbits(32) if seed is None else check_seed(seed)
 
 
 def _processors() -> int:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from crosspath.coded import CodedSpells, Integers, opens_run, order_by
+from crosspath.coded import CodedSpells, opens_run, order_by
+from crosspath.epidemics.kernels.exposures import Hazards
 from crosspath.epidemics.overlaps import without_overlaps
 from crosspath.epidemics.people import positions_of
 from crosspath.epidemics.scenario import Scenario
@@ -16,29 +17,14 @@ from crosspath.network import DISTANCE_CLASSES, FAR, ContactNetwork
 from crosspath.periods import INTERVAL_S, PERIOD_S, period_phase_s
 from crosspath.units import parse_duration_s, parse_rate_per_s
 
-Hazards = NDArray[np.float32]
-
 # One second of it fails to transmit once in 10¹⁷ times, and yet it can be summed.
 CERTAIN_PER_S = 40.0
-
-
-def hazard_per_s(network: ContactNetwork, scenario: Scenario) -> Hazards:
-    """Return the hazard during each of the network's spells, corrected for misses."""
-    spells = network.coded_spells
-    if scenario.logistic is not None:
-        pieces, rows, hazards = _logistic(network, scenario)
-        total = np.bincount(rows, hazards * (pieces.end - pieces.start), minlength=len(spells))
-        return (total / (spells.end - spells.start)).astype(np.float32)
-    hazards = _hazards(network, spells, scenario)
-    hazards[~_is_used(spells, scenario)] = 0
-    return hazards
 
 
 def transmitting(network: ContactNetwork, scenario: Scenario) -> tuple[CodedSpells, Hazards]:
     """Return contact in order of time, with its hazard. Where spells overlap, the higher holds."""
     if scenario.logistic is not None:
-        pieces, _, hazards = _logistic(network, scenario)
-        return pieces, hazards
+        return _logistic(network, scenario)
     if not (scenario.p_is_per_spell or _by_class(scenario)):
         return network.coded_contacts, _hazards(network, network.coded_contacts, scenario)
     spells = network.coded_spells
@@ -120,11 +106,11 @@ def _classes(spells: CodedSpells, name: str) -> NDArray[np.int8]:
     return spells.distance_class
 
 
-def _logistic(network: ContactNetwork, scenario: Scenario) -> tuple[CodedSpells, Integers, Hazards]:
+def _logistic(network: ContactNetwork, scenario: Scenario) -> tuple[CodedSpells, Hazards]:
     """Apply Winsley's (2025) equation 1 to each two hours in which a pair had contact.
 
     The period's chance is spread evenly over that contact. Return the spells cut at the periods'
-    ends, with each piece's row among the network's spells, and its hazard.
+    ends, with each piece's hazard.
     """
     classes = _classes(network.coded_spells, "logistic")
     if network.is_static:
@@ -148,4 +134,4 @@ def _logistic(network: ContactNetwork, scenario: Scenario) -> tuple[CodedSpells,
     hazard = np.logaddexp(0, intercept + np.bincount(meeting, odds))
     hazards = _corrected((hazard / np.bincount(meeting, end - start))[meeting], network, scenario)
     order = order_by([start, i, j])
-    return CodedSpells(start, end, i, j).take(order), rows[order], hazards[order]
+    return CodedSpells(start, end, i, j).take(order), hazards[order]

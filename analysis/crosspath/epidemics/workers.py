@@ -14,8 +14,8 @@ from crosspath.coded import Integers, Mask
 from crosspath.epidemics.engine import Engine
 from crosspath.epidemics.kernels.course import Records
 from crosspath.errors import InputError
+from crosspath.progress import Progress
 
-Progress = Callable[[int, int], object]
 Reduce = Callable[[Records], Any]
 Runs = range | Integers
 

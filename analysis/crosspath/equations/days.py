@@ -6,7 +6,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from crosspath.equations.system import Floats, parse_days
+from crosspath.coded import Floats
+from crosspath.equations.system import parse_days
 from crosspath.errors import InputError
 from crosspath.reading.rows import simplified
 from crosspath.reading.small_table import SmallTable

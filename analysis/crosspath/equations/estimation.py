@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 from scipy.optimize import approx_fprime, brentq, least_squares
 
-from crosspath.equations.system import Floats
+from crosspath.coded import Floats
 
 LEVEL = 0.95
 _POLISHED_GUESSES = 4

@@ -8,8 +8,9 @@ from itertools import product
 import numpy as np
 from scipy.special import kl_div
 
+from crosspath.coded import Floats
 from crosspath.equations.series import Series
-from crosspath.equations.system import MOST_PEOPLE, Floats, System
+from crosspath.equations.system import MOST_PEOPLE, System
 from crosspath.errors import InputError
 
 _FEWEST_SPARE_COUNTS = 2

@@ -8,13 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from crosspath.coded import Floats
 from crosspath.equations.estimation import Optimum
 from crosspath.equations.problem import Problem
 from crosspath.equations.solving import Solution, solution_of
-from crosspath.equations.system import (
-    Floats,
-    parse_days,
-)
+from crosspath.equations.system import parse_days
 
 _WIDE_FACTOR = 10
 

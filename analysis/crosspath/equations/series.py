@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from crosspath.coded import Floats
 from crosspath.equations.days import read_days, time_column
-from crosspath.equations.system import Floats
 from crosspath.errors import InputError
 from crosspath.reading.options import Options
-from crosspath.reading.rows import Row, simplified
+from crosspath.reading.rows import Row, column_named, simplified
 from crosspath.reading.small_table import find_usual_start, read_small_table
 from crosspath.reading.sources import Wanted
 
@@ -61,10 +61,10 @@ def read_series(
 
     counts = {}
     for kind, name in columns.items():
-        counts[kind] = table.numbers(_position(places.source, names, name))
+        counts[kind] = table.numbers(column_named(places.source, names, name))
         places.refuse(counts[kind] < 0, "a count cannot be negative, as {} is", counts[kind])
     time = time or time_column(places.source, names, columns.values())
-    column = _position(places.source, names, time)
+    column = column_named(places.source, names, time)
     days, start_day = read_days(table, column, time, time_unit=time_unit, start=start, notes=notes)
     places.refuse(pd.Index(days).duplicated(), "the time {} is further up too", cells[column].array)
 
@@ -94,14 +94,3 @@ def _find_start(names: Collection[str], rows: Sequence[Row]) -> tuple[Row | None
     header, first_line = find_usual_start(rows)
     named = [row for row in rows if row.line < first_line and _holds(row, names)]
     return named[-1] if named and names else header, first_line
-
-
-def _position(source: str, names: list[str], name: str) -> int:
-    found = [n for n, other in enumerate(names) if other == name]
-    found = found or [n for n, other in enumerate(names) if simplified(other) == simplified(name)]
-    if len(found) != 1:
-        raise InputError(
-            f"{source} has {'several columns' if found else 'no column'} named {name!r}; "
-            f"its columns are: {', '.join(filter(None, names))}"
-        )
-    return found[0]

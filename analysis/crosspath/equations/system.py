@@ -15,13 +15,11 @@ from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.integrate import odeint
 
+from crosspath.coded import Floats
 from crosspath.errors import InputError
 from crosspath.units import DAY_S, parse_duration_s, parse_rate_per_s
-
-Floats = NDArray[np.float64]
 
 MOST_PEOPLE = 1e12
 # Between waves the infectious can fall far below one person, and the next wave grows from that.

@@ -5,10 +5,8 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq
 from scipy.sparse import csr_array
 
-from crosspath.coded import CodedPairs, Integers, Mask
+from crosspath.coded import CodedPairs, Floats, Integers, Mask
 from crosspath.errors import InputError
-
-Floats = NDArray[np.float64]
 
 
 def in_proportion(weights: NDArray[np.number], random: np.random.Generator) -> Integers:

@@ -12,10 +12,11 @@ from crosspath.coded import Integers, Mask
 from crosspath.epidemics import checks
 from crosspath.epidemics.people import positions_of
 from crosspath.errors import InputError
+from crosspath.groups import groups_of
 from crosspath.incomplete.measured import took_part
 from crosspath.network import ContactNetwork
+from crosspath.null_models.blocks import rows_by
 from crosspath.null_models.drawing import Seed, generator, pairs_among, pairs_between
-from crosspath.null_models.groups import groups_of, rows_by
 from crosspath.null_models.timelines import timelines_of
 
 _MOST_GROUPS = 1_000
@@ -98,7 +99,7 @@ def reconstruct(
 
 def _unlisted(network: ContactNetwork, sizes: Any, by: str | None) -> pd.DataFrame:
     """Make up the people that each group lacks."""
-    groups, names = groups_of(network, by)
+    names, groups = groups_of(network, by)
     listed = dict(zip(names, np.bincount(groups).tolist(), strict=True))
     if sizes is not None and checks.is_keyed(sizes) == (by is None):
         raise InputError("sizes needs a number for each group, or one with by=None", field="sizes")

@@ -9,11 +9,11 @@ import pandas as pd
 from crosspath.epidemics import checks
 from crosspath.epidemics.simulator import settle_seed
 from crosspath.errors import InputError
+from crosspath.groups import groups_of
 from crosspath.incomplete.bias import outcome
 from crosspath.incomplete.reconstruction import reconstruct
 from crosspath.incomplete.sampling import sample
 from crosspath.network import ContactNetwork, check_network
-from crosspath.null_models.groups import groups_of
 
 _MOST_REPEATS = 10_000
 
@@ -45,7 +45,7 @@ def reconstruction_error(
     check_network(network)
     repeats = checks.whole_number("repeats", repeats, 1, _MOST_REPEATS)
     random = np.random.default_rng(settle_seed(seed))
-    groups, names = groups_of(network, by)
+    names, groups = groups_of(network, by)
     counts = np.bincount(groups[network.has_contact], minlength=len(names)).tolist()
     sizes = dict(zip(names, counts, strict=True)) if by else sum(counts)
 

@@ -10,11 +10,11 @@ from crosspath.coded import Integers
 from crosspath.epidemics import checks
 from crosspath.epidemics.people import positions_of
 from crosspath.errors import InputError, blaming
+from crosspath.groups import groups_of
 from crosspath.incomplete import draws
 from crosspath.incomplete.weights import choose_donors
 from crosspath.network import ContactNetwork
 from crosspath.null_models.drawing import Seed, generator
-from crosspath.null_models.groups import groups_of
 from crosspath.null_models.timelines import timelines_of
 
 METHODS = ("SubFr", "RN", "DRN", "EGO", "RE", "WRE", "RNref", "EGOref", "EGOref-het")
@@ -106,7 +106,7 @@ def _draw(
 def _ask_egos(
     network: ContactNetwork, wanted: _Wanted, by_group: bool, random: np.random.Generator
 ) -> tuple[Integers, Integers]:
-    pairs, groups = network.coded_pairs, groups_of(network, wanted.by if by_group else None)[0]
+    pairs, groups = network.coded_pairs, groups_of(network, wanted.by if by_group else None)[1]
     strata = np.where(network.has_contact, groups, -1)
     quotas = (
         np.bincount(groups[wanted.named], minlength=groups.max() + 1)

@@ -7,7 +7,7 @@ from crosspath.errors import InputError
 from crosspath.incomplete.durations import DURATION_UNITS_S
 from crosspath.reading.people_file import ID_NAMES
 from crosspath.reading.roles import unit_in
-from crosspath.reading.rows import Row, simplified, uncommented
+from crosspath.reading.rows import Row, column_named, simplified, uncommented
 from crosspath.reading.small_table import SmallTable
 from crosspath.reading.times import is_number, looks_like_time
 
@@ -119,6 +119,4 @@ def _could_be_header(row: Row, data: Sequence[Row], everyone: Set[str]) -> bool:
 def _chosen(table: SmallTable, role: str, name: str, extras: Sequence[str]) -> int:
     if role not in (known := ("i", "j", *extras)):
         raise InputError(f"columns has no role {role!r}; roles are {', '.join(known)}")
-    if name not in (table.names or []):
-        raise InputError(f"{table.places.source} has no column {name!r}; it has {table.names}")
-    return (table.names or []).index(name)
+    return column_named(table.places.source, table.names or [], name)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crosspath.coded import Integers, Mask, opens_run, order_by
-from crosspath.epidemics.checks import whole_number
+from crosspath.epidemics.checks import check_seed
 
 Seed = int | np.random.Generator
 # Without idle turns, two links would change partners in every round, and end as they began.
@@ -14,7 +14,7 @@ def generator(seed: Seed) -> np.random.Generator:
     """Start a stream of random numbers from a seed, or go on with one."""
     if isinstance(seed, np.random.Generator):
         return seed
-    return np.random.default_rng(whole_number("seed", seed, 0, 2**64 - 1))
+    return np.random.default_rng(check_seed(seed))
 
 
 def shuffled_within(blocks: Integers, random: np.random.Generator) -> Integers:

@@ -6,10 +6,11 @@ temporal network temporal. Spells that are ``far`` are left out.
 
 import numpy as np
 
+from crosspath.groups import groups_of
 from crosspath.network import ContactNetwork
 from crosspath.null_models import drawing
+from crosspath.null_models.blocks import blocks_of, rows_by
 from crosspath.null_models.drawing import Seed, generator
-from crosspath.null_models.groups import blocks_of, groups_of, rows_by
 from crosspath.null_models.timelines import timelines_of
 
 # A round offers nearly every link a swap. Even in a class where most pairs meet, this many
@@ -26,7 +27,7 @@ def random_graph(network: ContactNetwork, *, by: str | None = None, seed: Seed) 
         seed: A whole number, or a numpy generator to draw from.
     """
     timelines, random = timelines_of(network), generator(seed)
-    groups, _ = groups_of(network, by)
+    _, groups = groups_of(network, by)
     a, b, blocks = blocks_of(network, groups)
     present = np.flatnonzero(network.has_contact)
     members = {g: present[rows] for g, rows in rows_by(groups[present]).items()}
@@ -47,7 +48,7 @@ def rewire(network: ContactNetwork, *, by: str | None = None, seed: Seed) -> Con
     three swaps for each link. We try about twenty, whether or not they are possible.
     """
     timelines, random = timelines_of(network), generator(seed)
-    groups, _ = groups_of(network, by)
+    _, groups = groups_of(network, by)
     a, b, blocks = blocks_of(network, groups)
     is_within = groups[a] == groups[b]
     for _round in range(_ROUNDS):
@@ -61,7 +62,7 @@ def shuffle_weights(
 ) -> ContactNetwork:
     """Keep who meets whom, and deal the weights out again; with ``by``, between the same groups."""
     timelines = timelines_of(network)
-    a, b, blocks = blocks_of(network, groups_of(network, by)[0])
+    a, b, blocks = blocks_of(network, groups_of(network, by)[1])
     donors = drawing.permutation_within(blocks, generator(seed))
     return network.with_tables(timelines.given_to(a, b, donors), network.people)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import time
 from typing import Any
 
+from crosspath.dates import parse_time_of_day
 from crosspath.epidemics import checks
 from crosspath.errors import InputError, blaming
 from crosspath.units import parse_whole_seconds
@@ -86,13 +87,7 @@ def _intervals(name: str, value: Any) -> list[str]:
 
 
 def _time_of_day(name: str, value: Any) -> str:
-    try:
-        at = time.fromisoformat(f"{value!s:0>5}") if ":" in str(value) else None
-    except ValueError:
-        at = None
-    if at is None or at.tzinfo:
-        raise InputError(f"{name} must be a local time of day, such as 08:30, not {value!r}")
-    return at.isoformat("minutes")
+    return parse_time_of_day(value, name=name).isoformat("minutes")
 
 
 def _chance(name: str, value: Any) -> float:

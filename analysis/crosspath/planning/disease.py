@@ -7,7 +7,7 @@ from typing import Any
 from crosspath.epidemics.diseases import PLAN_OPTIONS
 from crosspath.epidemics.ground import Ground
 from crosspath.epidemics.scenario import Scenario
-from crosspath.epidemics.transmission import hazard_per_s
+from crosspath.epidemics.transmission import transmitting
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork
 from crosspath.units import DAY_S
@@ -42,7 +42,7 @@ def fixed_on(truth: ContactNetwork, scenario: Scenario) -> dict[str, Any]:
     its slots. Both become a rate, which includes the correction for the truth's own misses.
     """
     factor = Ground(truth, scenario).transmission_factor
-    rate_per_h = float(hazard_per_s(truth, scenario).max()) * factor * 3600
+    rate_per_h = float(transmitting(truth, scenario)[1].max()) * factor * 3600
     options = {name: getattr(scenario, name) for name in _CARRIED}
     if scenario.loop:
         options["loop_every"] = scenario.loop_every or f"{math.ceil(truth.span_s / DAY_S)}d"

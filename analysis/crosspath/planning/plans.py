@@ -12,13 +12,13 @@ from crosspath.epidemics.comparison import records_of
 from crosspath.epidemics.diseases import DEFAULT_RUNS
 from crosspath.epidemics.simulation import MOST_RUNS, simulate
 from crosspath.epidemics.simulator import settle_seed
-from crosspath.epidemics.workers import Progress
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork, check_network
 from crosspath.planning import estimates
 from crosspath.planning.designs import Designs
 from crosspath.planning.disease import fixed_on, scenario_of
 from crosspath.planning.trials import Trials
+from crosspath.progress import Progress
 from crosspath.units import DAY_S, format_duration
 
 _SMALL_OUTBREAK = 2
@@ -128,7 +128,7 @@ def _population(network: ContactNetwork) -> ContactNetwork:
             f"the contacts span {format_duration(network.span_s)}, and a plan takes at most "
             f"{_MOST_DAYS} d; look for a stray time, or keep only some days"
         )
-    contacts = contacts.recoded(np.cumsum(network.has_contact, dtype=np.int32) - 1)
+    contacts = contacts.renumbered(network.has_contact)
     people = network.people[network.has_contact]
     return network.with_tables(contacts, people, miss_rate=0, coverage=None)
 

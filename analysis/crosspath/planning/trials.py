@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from crosspath.errors import InputError
+from crosspath.groups import GROUP_NAMES
 from crosspath.incomplete import reconstruct, sample
 from crosspath.network import ContactNetwork
 from crosspath.planning.designs import Designs
 from crosspath.planning.scanning import Scanner
 
 MeanSize = Callable[[ContactNetwork, np.random.Generator], float]
-
-_GROUPS = ("group", "class")
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ class Trials:
         everyone, ids = self.truth.people, found.people.index
         spells = found.coded_spells.recoded(everyone.index.get_indexer(ids).astype(np.int32))
         listed = found.with_tables(spells, everyone)
-        for by in (*(name for name in map(str, everyone) if name.casefold() in _GROUPS), None):
+        for by in (*(name for name in map(str, everyone) if name.casefold() in GROUP_NAMES), None):
             try:
                 return reconstruct(listed, by=by, participants=ids, seed=random)
             except InputError:

@@ -11,12 +11,12 @@ import pandas as pd
 from crosspath.errors import InputError
 from crosspath.export.package import is_package
 from crosspath.network import ContactNetwork
+from crosspath.progress import Progress, unreported
 from crosspath.reading.contact_file import Contents, read_contact_file
 from crosspath.reading.exports import descriptor_beside, read_export
 from crosspath.reading.graphs import take_apart
 from crosspath.reading.options import Options
 from crosspath.reading.people_file import read_people_file
-from crosspath.reading.typed import Progress
 from crosspath.validation import positions, tidy_people
 
 _ONLY_FOR_FILES = (
@@ -57,7 +57,7 @@ def read(
     """
     chosen = Options(resolution=resolution, time_zone=time_zone, **options)
     notes: list[str] = []
-    contents, settings = _read_source(path, chosen, progress or (lambda *_: None), notes)
+    contents, settings = _read_source(path, chosen, progress or unreported, notes)
     ids = contents.people.index
     if people is not None:
         given = people if isinstance(people, pd.DataFrame) else Path(people)

@@ -10,7 +10,7 @@ from crosspath.reading.doubts import refuse_to_ignore, refuse_total_as_time
 from crosspath.reading.headerless import guess_roles
 from crosspath.reading.options import UNUSED, Options
 from crosspath.reading.roles import COUNTS, roles_of
-from crosspath.reading.rows import simplified
+from crosspath.reading.rows import column_named, simplified
 from crosspath.reading.sample import Sample, samples_of
 from crosspath.reading.table import Block, Table
 
@@ -51,7 +51,7 @@ def assign_columns(
 def _by_name(
     source: str, names: list[str], samples: list[Sample], given: Mapping[str, str], notes: list[str]
 ) -> dict[str, int]:
-    columns = {role: _find(source, names, name) for role, name in given.items() if name}
+    columns = {role: column_named(source, names, name) for role, name in given.items() if name}
     chosen = set(columns.values())
     is_timed = bool(columns.keys() & {"t", "start"})
     for number, role in enumerate(_suggested_roles(names, samples)):
@@ -100,14 +100,6 @@ def _suggested_roles(names: list[str], samples: list[Sample]) -> list[str | None
             renamed = {start: "start", end: "end"}
             return roles_of([renamed.get(number, name) for number, name in enumerate(names)])
     return roles
-
-
-def _find(source: str, names: list[str], name: str) -> int:
-    found = [n for n, other in enumerate(names) if other == name]
-    found = found or [n for n, other in enumerate(names) if simplified(other) == simplified(name)]
-    if len(found) != 1:
-        raise InputError(f"{source} has {len(found)} columns named {name!r}, among {names}")
-    return found[0]
 
 
 def _drop_redundant(columns: dict[str, int]) -> None:

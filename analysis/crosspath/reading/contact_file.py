@@ -11,6 +11,7 @@ import pandas as pd
 from crosspath.coded import CodedSpells, Codes, merge
 from crosspath.errors import InputError
 from crosspath.periods import INTERVAL_S
+from crosspath.progress import Progress
 from crosspath.reading import nearness, scans
 from crosspath.reading.contact_columns import assign_columns
 from crosspath.reading.contact_header import find_start, is_header
@@ -23,7 +24,6 @@ from crosspath.reading.repeats import drop_repeats
 from crosspath.reading.roles import COUNTS
 from crosspath.reading.sources import Wanted, open_table
 from crosspath.reading.timing import time_rows
-from crosspath.reading.typed import Progress
 
 # A static network has no slot of its own, so a chance per slot refers to SocioPatterns'.
 _STATIC_SLOT_S = 20
@@ -77,7 +77,7 @@ def _read_spells(rows: Gathered, people: pd.DataFrame, i: Codes, j: Codes) -> Co
         zone = rows.options.time_zone or "UTC"
         coverage = scans.coverage_of(spells, people.index, is_marker, zone)
         is_pair = ~is_marker[j]
-        spells = spells.take(is_pair).recoded(np.cumsum(~is_marker, dtype=np.int32) - 1)
+        spells = spells.take(is_pair).renumbered(~is_marker)
         people, places = people[~is_marker], places.take(is_pair)
         measure = None if measure is None else measure[is_pair]
     spells, places, measure = drop_repeats(spells, places, measure, rows.notes)

@@ -4,11 +4,10 @@ import re
 
 import numpy as np
 
-from crosspath.coded import CodedSpells, Codes, opens_run, order_by
+from crosspath.coded import CodedSpells, Codes, Floats, opens_run, order_by
 from crosspath.errors import InputError
 from crosspath.periods import INTERVAL_S, PERIOD_S
 from crosspath.reading.gathering import Gathered
-from crosspath.reading.numbers import Floats
 from crosspath.reading.roles import COUNTS
 from crosspath.reading.slots import common_step_s
 from crosspath.reading.timing import time_rows

@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from crosspath.reading.numbers import Floats, Numbers
+from crosspath.coded import Floats
+from crosspath.reading.numbers import Numbers
 from crosspath.reading.places import Places
 from crosspath.reading.roles import unit_in
 from crosspath.reading.table import Cells, as_text

@@ -13,10 +13,10 @@ from crosspath.coded import CodedSpells
 from crosspath.errors import InputError
 from crosspath.export.descriptor import CONTACTS, DESCRIPTOR, PEOPLE, Descriptor
 from crosspath.export.package import Package, open_package
+from crosspath.progress import Progress
 from crosspath.reading.contact_file import Contents
 from crosspath.reading.labels import Labels
 from crosspath.reading.places import Places
-from crosspath.reading.typed import Progress
 from crosspath.validation import DISTANCE_CLASSES, positions, tidy_people
 
 

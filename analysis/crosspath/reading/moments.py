@@ -9,10 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from crosspath.coded import Codes, Mask
+from crosspath.coded import Codes, Floats, Mask
 from crosspath.dates import read_day
 from crosspath.reading.labels import Labels
-from crosspath.reading.numbers import Floats
 from crosspath.reading.places import Places, quote
 from crosspath.reading.table import Cells, mask
 from crosspath.units import DAY_S

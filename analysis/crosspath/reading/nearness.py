@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from crosspath.coded import CodedSpells, opens_run
+from crosspath.coded import CodedSpells, Floats, opens_run
 from crosspath.errors import InputError
 from crosspath.network import FAR
 from crosspath.reading.gathering import Gathered
-from crosspath.reading.numbers import Floats
 from crosspath.reading.places import Places
 from crosspath.reading.roles import length_unit_in
 from crosspath.units import UNITS_M

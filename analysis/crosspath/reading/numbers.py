@@ -5,12 +5,10 @@ from contextlib import suppress
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
+from crosspath.coded import Floats
 from crosspath.reading.places import Places
 from crosspath.reading.table import Cells, as_text, mask, matches
-
-Floats = NDArray[np.float64]
 
 MISSING = r"(?i:|NA|N/A|#N/A|NaN|NULL|None|<NA>|NaT|\.|-)"
 _OTHER_MARK = {".": ",", ",": "."}

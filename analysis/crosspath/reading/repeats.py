@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from crosspath.coded import CodedSpells, opens_run, order_by
-from crosspath.reading.numbers import Floats
+from crosspath.coded import CodedSpells, Floats, opens_run, order_by
 from crosspath.reading.places import Places
 
 

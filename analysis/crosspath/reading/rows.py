@@ -80,6 +80,18 @@ def simplified(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
+def column_named(source: str, names: Sequence[str], name: str) -> int:
+    """Find a column by its very name, or else whatever its case and punctuation."""
+    found = [n for n, other in enumerate(names) if other == name]
+    found = found or [n for n, other in enumerate(names) if simplified(other) == simplified(name)]
+    if len(found) != 1:
+        raise InputError(
+            f"{source} has {'several columns' if found else 'no column'} named {name!r}; "
+            f"its columns are: {', '.join(filter(None, names))}"
+        )
+    return found[0]
+
+
 def usual_width(rows: Sequence[Row]) -> int:
     """Return the commonest number of filled cells, or the greatest of several."""
     widths = Counter(len(row.filled) for row in rows if not row.is_comment)

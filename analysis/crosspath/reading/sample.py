@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from crosspath.coded import Floats
 from crosspath.dates import DATE_ORDERS, read_day
-from crosspath.reading.numbers import Floats
 from crosspath.reading.table import Block, Cells, as_text
 from crosspath.reading.times import UNIX_S, is_number, looks_like_time
 

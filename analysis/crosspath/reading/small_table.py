@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from crosspath.coded import Integers
+from crosspath.coded import Floats, Integers
 from crosspath.errors import InputError
+from crosspath.progress import unreported
+from crosspath.reading.labels import tidy_ids
 from crosspath.reading.moments import A_TIME, Calendar
-from crosspath.reading.numbers import Floats, Numbers
+from crosspath.reading.numbers import Numbers
 from crosspath.reading.options import Options
 from crosspath.reading.places import Places
 from crosspath.reading.row_labels import find_labelled_start
@@ -47,6 +49,13 @@ class SmallTable:
         found = times.finish(self.places, self.options, notes)
         return to_instants(self.places, found, self.options, notes)
 
+    def known_ids(self, column: int, known: "pd.Index[str]", notes: list[str]) -> "pd.Series[str]":
+        """Read a column of ids, each of which must be in the network."""
+        ids = self.cells[column]
+        ids = ids if ids.isin(known).all() else tidy_ids(self.places, ids, notes)
+        self.places.refuse(~ids.isin(known), "{} is not in the network; ids are text", ids.array)
+        return ids
+
     def _numbers(self, what: str, is_small: bool = False) -> Numbers:
         return Numbers(what, self.options.decimal, self.usual_decimal, is_small=is_small)
 
@@ -73,7 +82,7 @@ def read_small_table(
 ) -> SmallTable:
     """Read every row, and leave out the empty columns around the table."""
     wanted = replace(wanted, find_start=partial(find_labelled_start, wanted.find_start))
-    with open_table(given, wanted, lambda *_: None, notes) as table:
+    with open_table(given, wanted, unreported, notes) as table:
         blocks = list(table.blocks)
     lines = np.concatenate([np.empty(0, np.int32), *(block.places.lines for block in blocks)])
     names, columns = [], []

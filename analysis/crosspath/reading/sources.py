@@ -15,13 +15,14 @@ import pandas as pd
 
 from crosspath.archives import explaining_failures, zip_members
 from crosspath.errors import InputError
+from crosspath.progress import Progress
 from crosspath.reading.delimited import read_delimited
 from crosspath.reading.margins import Margins
 from crosspath.reading.options import Options
 from crosspath.reading.rows import SAMPLE_ROWS, Row
 from crosspath.reading.table import FindStart, Table
 from crosspath.reading.text import decode_lines
-from crosspath.reading.typed import Progress, read_frame, read_parquet
+from crosspath.reading.typed import read_frame, read_parquet
 
 NAME_THE_ENCODING = "name its encoding with --encoding"
 

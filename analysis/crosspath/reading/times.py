@@ -9,10 +9,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from crosspath.coded import Codes, Integers
+from crosspath.coded import Codes, Floats, Integers
 from crosspath.intervals import TIME_LIMIT_S
 from crosspath.reading.moments import Calendar, from_timestamps, parse_moments
-from crosspath.reading.numbers import MISSING, Floats, Numbers, is_numeric
+from crosspath.reading.numbers import MISSING, Numbers, is_numeric
 from crosspath.reading.options import EXCEL, Options
 from crosspath.reading.places import Places
 from crosspath.reading.roles import unit_in

@@ -1,6 +1,6 @@
 """Read a table whose columns have types already: a Parquet file or a data frame."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
@@ -9,10 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from crosspath.errors import InputError
+from crosspath.progress import Progress
 from crosspath.reading.places import Places
 from crosspath.reading.table import Block, Cells, Table, check_length, is_empty
-
-Progress = Callable[[int, int], None]
 
 _ROWS_PER_BLOCK = 250_000
 

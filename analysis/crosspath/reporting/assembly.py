@@ -12,9 +12,9 @@ import pandas as pd
 
 from crosspath.epidemics.scenario import Scenario
 from crosspath.epidemics.simulator import settle_seed
-from crosspath.epidemics.workers import Progress
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork, check_network
+from crosspath.progress import Progress
 from crosspath.reporting import (
     listening,
     mixing,

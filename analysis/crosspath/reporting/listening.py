@@ -6,6 +6,7 @@ import pandas as pd
 
 from crosspath import incomplete
 from crosspath.charts import observation
+from crosspath.groups import UNKNOWN
 from crosspath.reporting.parts import NotApplicableError, Part
 from crosspath.reporting.subject import Subject
 from crosspath.reporting.words import day_text, duration, number, percent
@@ -56,7 +57,7 @@ def observed_rates(subject: Subject) -> Part | None:
     data = incomplete.observed_rates(network, []).assign(group="Everyone")
     everyone = data.iloc[0]
     if by and network.people[by].nunique() <= _MOST_GROUPS_SHOWN:
-        groups = pd.DataFrame({"group": network.people[by].replace("", "(unknown)")})
+        groups = pd.DataFrame({"group": network.people[by].replace("", UNKNOWN)})
         grouped = network.with_tables(network.coded_spells, groups)
         data = pd.concat([incomplete.observed_rates(grouped, "group"), data], ignore_index=True)
     table = {

@@ -9,10 +9,10 @@ from crosspath.charts.matrix import MOST_GROUPS
 from crosspath.clock import local_moment
 from crosspath.description import describe
 from crosspath.export.disguise import without_rare_values
+from crosspath.groups import GROUP_NAMES, attribute_of
 from crosspath.network import ContactNetwork
 from crosspath.reporting.parts import NotApplicableError
 from crosspath.reporting.words import count, day_text
-from crosspath.structure.groups import attribute_of
 from crosspath.structure.windows import local_dates
 from crosspath.units import DAY_S, counts_from_zero
 
@@ -38,7 +38,7 @@ class Subject:
             attribute_of(network, by)
         people = without_rare_values(network.people.replace(_UNPRINTABLE, " ", regex=True), 2)
         wanted = [by] if by else []
-        wanted += sorted(people.columns, key=lambda name: name.casefold() not in ("group", "class"))
+        wanted += sorted(people.columns, key=lambda name: name.casefold() not in GROUP_NAMES)
         present = people[network.has_contact]
         names = [name for name in dict.fromkeys(wanted) if len(set(present[name]) - {""}) > 1]
         people = people[names[:_MOST_ATTRIBUTES]]

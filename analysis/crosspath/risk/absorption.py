@@ -5,14 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from crosspath.coded import Floats
 from crosspath.epidemics.compiling import kernel
 from crosspath.network import ContactNetwork
-from crosspath.risk.effort import Progress, block_size, blocks, check_affordable
-from crosspath.risk.scores import Floats, Scores
+from crosspath.progress import Progress
+from crosspath.risk.effort import block_size, blocks, check_affordable
+from crosspath.risk.scores import Scores
 from crosspath.risk.snapshots import Snapshots, scenario_of, size_of, snapshots_of
 
 
-def absorption(network: ContactNetwork, progress: Progress, **transmission: Any) -> Scores:
+def absorption(network: ContactNetwork, progress: Progress | None, **transmission: Any) -> Scores:
     """The chance that a walk from a uniformly chosen person ever visits this one.
 
     In each snapshot the walker moves if any of their contacts transmits, and picks a partner in

@@ -10,11 +10,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from crosspath.coded import Codes, Integers
+from crosspath.coded import Codes, Floats, Integers
 from crosspath.epidemics.compiling import kernel
 from crosspath.network import ContactNetwork
-from crosspath.risk.effort import Progress, block_size, blocks, check_affordable, sum_over_sources
-from crosspath.risk.scores import Floats, Scores
+from crosspath.progress import Progress
+from crosspath.risk.effort import block_size, blocks, check_affordable, sum_over_sources
+from crosspath.risk.scores import Scores
 from crosspath.risk.snapshots import Snapshots, size_of, snapshots_of
 
 _WORD = 64
@@ -22,7 +23,7 @@ _WORD = 64
 
 def reachability(
     network: ContactNetwork,
-    progress: Progress,
+    progress: Progress | None,
     *,
     direction: str = "in",
     samples: int | None = None,
@@ -43,7 +44,7 @@ def reachability(
 
 
 def temporal_harmonic(
-    network: ContactNetwork, progress: Progress, *, direction: str = "in"
+    network: ContactNetwork, progress: Progress | None, *, direction: str = "in"
 ) -> Scores:
     """The sum over others of one over their distance.
 
@@ -53,7 +54,7 @@ def temporal_harmonic(
 
 
 def temporal_closeness(
-    network: ContactNetwork, progress: Progress, *, direction: str = "in"
+    network: ContactNetwork, progress: Progress | None, *, direction: str = "in"
 ) -> Scores:
     """Winsley's (2025) temporal closeness rank: the mean of one over the distance from others.
 
@@ -69,7 +70,9 @@ def temporal_closeness(
     return _summarise(network, progress, direction, mean)
 
 
-def proximity(network: ContactNetwork, progress: Progress, *, direction: str = "in") -> Scores:
+def proximity(
+    network: ContactNetwork, progress: Progress | None, *, direction: str = "in"
+) -> Scores:
     """Winsley's (2025) temporal proximity rank, after Lin (1976).
 
     It is the share of others who can reach the person, divided by their mean distance, and
@@ -89,7 +92,7 @@ def proximity(network: ContactNetwork, progress: Progress, *, direction: str = "
 
 def _summarise(
     network: ContactNetwork,
-    progress: Progress,
+    progress: Progress | None,
     direction: str,
     summary: Callable[[Codes, int], Floats],
 ) -> Scores:

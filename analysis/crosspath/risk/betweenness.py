@@ -8,17 +8,19 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from crosspath.coded import Mask
+from crosspath.adjacency import components_of
+from crosspath.coded import Floats, Mask
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork
-from crosspath.risk.effort import Progress, blocks, sum_over_sources
-from crosspath.risk.graph import components_of, dependencies, graph_of, search_cost_s
-from crosspath.risk.scores import Floats, Scores
+from crosspath.progress import Progress
+from crosspath.risk.effort import blocks, sum_over_sources
+from crosspath.risk.graph import dependencies, graph_of, search_cost_s
+from crosspath.risk.scores import Scores
 
 People = Mapping[str, Any] | None
 
 
-def betweenness(network: ContactNetwork, progress: Progress, **sampling: Any) -> Scores:
+def betweenness(network: ContactNetwork, progress: Progress | None, **sampling: Any) -> Scores:
     """The mean, over pairs of others, of the share of their shortest paths through a person.
 
     This is Freeman's (1977) measure, and eq. 4 of Winsley (2025). We use Brandes' method, since
@@ -32,7 +34,7 @@ def betweenness(network: ContactNetwork, progress: Progress, **sampling: Any) ->
 
 def percolation(
     network: ContactNetwork,
-    progress: Progress,
+    progress: Progress | None,
     *,
     cases: People = None,
     states: People = None,
@@ -52,7 +54,7 @@ def percolation(
 
 def adjusted_percolation(
     network: ContactNetwork,
-    progress: Progress,
+    progress: Progress | None,
     *,
     cases: People = None,
     states: People = None,
@@ -73,7 +75,7 @@ def _shares(
     graph: csr_array,
     weight: Floats,
     is_dead_end: Mask,
-    progress: Progress,
+    progress: Progress | None,
     *,
     samples: int | None = None,
     seed: int = 0,

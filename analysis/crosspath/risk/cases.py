@@ -15,7 +15,6 @@ from crosspath.epidemics.scenario import Scenario
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork
 from crosspath.reading.dated import times_on_clock
-from crosspath.reading.labels import tidy_ids
 from crosspath.reading.numbers import MISSING
 from crosspath.reading.options import Options
 from crosspath.reading.people_file import ID_NAMES
@@ -66,9 +65,7 @@ def read_cases(
     if cells.empty:
         raise InputError(f"{places.source} lists no cases", field="cases")
     id_column, time_column = _choose_columns(places.source, names, cells, everyone)
-    ids = cells[id_column]
-    ids = ids if ids.isin(everyone).all() else tidy_ids(places, ids, notes)
-    places.refuse(~ids.isin(everyone), "{} is not in the network; ids are text", ids.array)
+    ids = table.known_ids(id_column, network.people.index, notes)
     _refuse_the_healthy(table, id_column)
 
     cases = pd.DataFrame({"person": ids, "time_s": pd.Series(None, ids.index, dtype="Int64")})

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crosspath.coded import CodedSpells, opens_run, order_by
+from crosspath.coded import CodedSpells, Floats, opens_run, order_by
 from crosspath.epidemics.comparison import records_of
 from crosspath.epidemics.outbreaks import Outbreaks
 from crosspath.epidemics.scenario import Scenario
@@ -14,9 +14,8 @@ from crosspath.epidemics.simulation import simulate
 from crosspath.epidemics.transmission import transmitting
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork, check_network
+from crosspath.progress import Progress, unreported
 from crosspath.risk.catalogue import TRANSMISSION
-from crosspath.risk.effort import Progress
-from crosspath.risk.scores import Floats
 from crosspath.risk.significance import (
     LEVEL,
     compare_distributions,
@@ -68,7 +67,7 @@ class ConstantCheck:
 
 
 def check_constant(
-    network: ContactNetwork, *, per: str = "pair", progress: Progress = None, **options: Any
+    network: ContactNetwork, *, per: str = "pair", progress: Progress | None = None, **options: Any
 ) -> ConstantCheck:
     """Test whether outbreaks change if contacts transmit alike, however long or near they are.
 
@@ -90,7 +89,7 @@ def check_constant(
         raise InputError(f"per must be pair or network, not {per!r}", field="per")
     if network.is_static or options.get("static"):
         raise InputError("a static network has no single contacts whose chances could be averaged")
-    report = progress or (lambda done, total: None)
+    report = progress or unreported
     varying = simulate(network, progress=lambda done, total: report(done, 2 * total), **options)
     if varying.runs < _FEWEST_RUNS:
         raise InputError(f"these tests need at least {_FEWEST_RUNS} runs", field="runs")

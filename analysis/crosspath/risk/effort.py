@@ -10,12 +10,12 @@ from numbers import Integral
 
 import numpy as np
 
-from crosspath.coded import Integers
+from crosspath.coded import Floats, Integers
+from crosspath.epidemics.checks import check_seed
 from crosspath.errors import InputError
-from crosspath.risk.scores import Floats, Scores
+from crosspath.progress import Progress
+from crosspath.risk.scores import Scores
 from crosspath.units import format_duration
-
-Progress = Callable[[int, int], None] | None
 
 _LONGEST_S = 600
 _LONGEST_WITHOUT_SAMPLING_S = 20
@@ -38,7 +38,7 @@ def check_affordable(people: int, *, cost_each_s: float) -> None:
         )
 
 
-def blocks(count: int, size: int, progress: Progress) -> Iterator[slice]:
+def blocks(count: int, size: int, progress: Progress | None) -> Iterator[slice]:
     """Cut work into blocks, between which progress is shown and Ctrl-C is heard."""
     for first in range(0, count, size):
         yield slice(first, min(first + size, count))
@@ -64,9 +64,7 @@ def sample_size(sources: int, *, cost_each_s: float, samples: int | None) -> int
 
 def shuffled(items: Integers, seed: int) -> Integers:
     """Return the items in the order in which a sample takes them."""
-    if not (isinstance(seed, Integral) and seed >= 0):
-        raise InputError(f"seed must be a whole number, at least 0, not {seed!r}", field="seed")
-    return np.random.default_rng(int(seed)).permutation(items)
+    return np.random.default_rng(check_seed(seed)).permutation(items)
 
 
 def sampled(
@@ -87,7 +85,7 @@ def sum_over_sources(
     cost_each_s: float,
     samples: int | None,
     seed: int,
-    progress: Progress,
+    progress: Progress | None,
     grain: int = 1,
 ) -> Scores:
     """Sum what each source adds to everyone's score or, from a sample, estimate that sum."""

@@ -3,25 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from crosspath.adjacency import adjacency_of
-from crosspath.coded import Codes, Integers, Mask
+from crosspath.coded import Codes, Floats, Integers, Mask
 from crosspath.epidemics.compiling import helper, kernel
 from crosspath.network import ContactNetwork
-from crosspath.risk.scores import Floats
 
 
 def graph_of(network: ContactNetwork) -> csr_array:
     """Return the adjacency matrix of the people with a contact."""
     return adjacency_of(network.coded_pairs, network.has_contact)
-
-
-def components_of(graph: csr_array) -> Codes:
-    """Return the number of each person's component."""
-    # In a symmetric matrix these are the plain components, and need no transposed copy.
-    component: Codes = connected_components(graph, connection="strong")[1]
-    return component
 
 
 def search_cost_s(graph: csr_array) -> float:

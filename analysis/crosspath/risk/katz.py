@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator, cg, eigsh
 
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork
-from crosspath.risk.effort import Progress
+from crosspath.progress import Progress
 from crosspath.risk.graph import graph_of
 from crosspath.risk.scores import Scores
 
@@ -18,7 +18,9 @@ _MOST_FOR_DENSE = 200
 _NEAREST_TO_LIMIT = 0.999
 
 
-def katz(network: ContactNetwork, progress: Progress, *, alpha: float | None = None) -> Scores:
+def katz(
+    network: ContactNetwork, progress: Progress | None, *, alpha: float | None = None
+) -> Scores:
     """The number of walks that end at a person, each weighted by ``alpha`` for every hop.
 
     This is a row sum of ``(I − alpha A)⁻¹`` (Katz 1953; Winsley 2025, eq. 7). The paper lets

@@ -11,8 +11,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import PolynomialFeatures, QuantileTransformer
 from sklearn.tree import DecisionTreeRegressor
 
-from crosspath.coded import Integers
-from crosspath.risk.scores import Floats
+from crosspath.coded import Floats, Integers
 
 _MOST_TRAINING_PEOPLE = 2000
 

@@ -5,15 +5,21 @@ from typing import Any
 
 import numpy as np
 
+from crosspath.coded import Floats
 from crosspath.epidemics.compiling import kernel
 from crosspath.network import ContactNetwork
-from crosspath.risk.effort import Progress, block_size, blocks, check_affordable
-from crosspath.risk.scores import Floats, Scores
+from crosspath.progress import Progress
+from crosspath.risk.effort import block_size, blocks, check_affordable
+from crosspath.risk.scores import Scores
 from crosspath.risk.snapshots import Snapshots, scenario_of, size_of, snapshots_of
 
 
 def multiplicative_closeness(
-    network: ContactNetwork, progress: Progress, *, direction: str = "in", **transmission: Any
+    network: ContactNetwork,
+    progress: Progress | None,
+    *,
+    direction: str = "in",
+    **transmission: Any,
 ) -> Scores:
     """The chance of the likeliest time-respecting path from another person (Winsley 2025).
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from crosspath.coded import Codes, Integers, Mask
+from crosspath.coded import Codes, Floats, Integers, Mask
 from crosspath.epidemics.compiling import kernel
 from crosspath.network import ContactNetwork
-from crosspath.risk.scores import Floats
 
 _LEAST_SHARE_OBSERVED = 0.5
 _LEAST_SHARE_OF_MEDIAN = 0.25

@@ -4,14 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+
+from crosspath.coded import Floats
 
 if TYPE_CHECKING:
     from crosspath.epidemics.outbreaks import Outbreaks
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crosspath.coded import Integers
+from crosspath.coded import Floats, Integers
 from crosspath.epidemics.comparison import records_of
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork, check_network
+from crosspath.progress import Progress, unreported
 from crosspath.ranking import rank, usable_options
 from crosspath.risk.catalogue import MEASURES, SIMULATED, STATIC
-from crosspath.risk.effort import Progress, TooLargeError
-from crosspath.risk.scores import Floats
+from crosspath.risk.effort import TooLargeError
 
 _LEARNED = ("tree", "boosting", "polynomial")
 _FOLDS = 4  # Each is one of Winsley's splits into 75% and 25%.
@@ -49,7 +49,7 @@ def score_measures(
     *,
     against: str = "simulation",
     learn: bool = True,
-    progress: Progress = None,
+    progress: Progress | None = None,
     **options: Any,
 ) -> MeasureScores:
     """Correlate each measure, at its defaults, with simulated risk (Winsley 2025, Results).
@@ -72,7 +72,7 @@ def score_measures(
     if against not in SIMULATED:
         raise InputError(f"against must be simulation or spread, not {against!r}", field="against")
     names = [name for name in (STATIC if network.is_static else MEASURES) if name not in SIMULATED]
-    report, steps = progress or (lambda done, total: None), 1 + len(names) + len(_LEARNED)
+    report, steps = progress or unreported, 1 + len(names) + len(_LEARNED)
     truth = rank(network, by=against, **options)
     settings = {str(name): value for name, value in truth.attrs.items()}
     notes, settings["against"] = list(settings.pop("notes")), settings.pop("by")

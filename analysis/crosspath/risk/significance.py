@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from crosspath.coded import Integers
-from crosspath.risk.scores import Floats
+from crosspath.coded import Floats, Integers
 
 LEVEL = 0.95
 _Z = float(stats.norm.ppf((1 + LEVEL) / 2))

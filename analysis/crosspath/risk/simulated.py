@@ -12,8 +12,8 @@ from crosspath.epidemics.outbreaks import Outbreaks
 from crosspath.epidemics.simulation import MOST_RUNS
 from crosspath.epidemics.simulator import Simulator, Tally
 from crosspath.network import ContactNetwork
+from crosspath.progress import Progress
 from crosspath.risk.conditions import simulator_for
-from crosspath.risk.effort import Progress
 from crosspath.risk.scores import Scores
 
 _WANTED_RELIABILITY = 0.997
@@ -24,7 +24,7 @@ _MOST_CHOSEN_INFECTIONS = 20_000_000
 
 
 def chance_of_infection(
-    network: ContactNetwork, progress: Progress, *, runs: int | None = None, **options: Any
+    network: ContactNetwork, progress: Progress | None, *, runs: int | None = None, **options: Any
 ) -> Scores:
     """The share of simulated outbreaks in which someone else infected the person.
 
@@ -57,7 +57,7 @@ def chance_of_infection(
     )
 
 
-def _run_until_reliable(simulator: Simulator, progress: Progress) -> tuple[Tally, float]:
+def _run_until_reliable(simulator: Simulator, progress: Progress | None) -> tuple[Tally, float]:
     """Grow two halves of the runs until they agree. Only the seed decides when that is."""
     tallies: list[Tally] = []
     done, total = 0, _FIRST_RUNS

@@ -9,12 +9,15 @@ import numpy as np
 
 from crosspath.coded import Codes, Integers
 from crosspath.epidemics.compiling import kernel
+from crosspath.epidemics.diseases import WAYS_TO_TRANSMIT
+from crosspath.epidemics.kernels.exposures import Hazards
 from crosspath.epidemics.scenario import Scenario
-from crosspath.epidemics.transmission import Hazards, transmitting
+from crosspath.epidemics.transmission import transmitting
 from crosspath.errors import InputError
-from crosspath.intervals import commonest
+from crosspath.intervals import grid_origin_s
 from crosspath.network import ContactNetwork
-from crosspath.risk.effort import Progress, TooLargeError
+from crosspath.progress import Progress
+from crosspath.risk.effort import TooLargeError
 from crosspath.risk.scores import Scores
 
 _MOST_EDGES = 120_000_000  # At 12 bytes each.
@@ -46,7 +49,7 @@ class Snapshots(NamedTuple):
         return self.backwards() if direction == "in" else self
 
 
-def temporal_degree(network: ContactNetwork, progress: Progress) -> Scores:
+def temporal_degree(network: ContactNetwork, progress: Progress | None) -> Scores:
     """The number of partners, summed over snapshots (Kim and Anderson 2012), not normalised."""
     snapshots = snapshots_of(network)
     partners = np.zeros(snapshots.people)
@@ -89,7 +92,7 @@ def scenario_of(transmission: dict[str, Any]) -> tuple[Scenario, dict[str, Any]]
 
     Returns them as a scenario, and as the settings to report.
     """
-    if transmission.keys().isdisjoint({"p", "rate", "pairs", "logistic"}):
+    if transmission.keys().isdisjoint(WAYS_TO_TRANSMIT):
         transmission = {"p": _WINSLEYS_P, **transmission}
     scenario = Scenario(**transmission)
     for name in ("p", "rate"):
@@ -100,8 +103,7 @@ def scenario_of(transmission: dict[str, Any]) -> tuple[Scenario, dict[str, Any]]
 
 def _origin(network: ContactNetwork) -> int:
     """Align the slots with most contacts' starts, as simulations do."""
-    start, slot_s = network.coded_contacts.start, network.slot_s
-    return int(start[0]) - (-commonest((start - start[0]) % slot_s)) % slot_s
+    return grid_origin_s(network.coded_contacts.start, network.slot_s)
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from crosspath.coded import Integers
+from crosspath.coded import Floats, Integers
 from crosspath.epidemics.checks import whole_number
 from crosspath.epidemics.compiling import kernel
 from crosspath.epidemics.diseases import DEFAULT_RUNS
@@ -13,13 +13,13 @@ from crosspath.epidemics.kernels.course import Records
 from crosspath.epidemics.outbreaks import Outbreaks
 from crosspath.epidemics.simulation import MOST_RUNS
 from crosspath.network import ContactNetwork
+from crosspath.progress import Progress, unreported
 from crosspath.risk.conditions import simulator_for
-from crosspath.risk.effort import Progress
-from crosspath.risk.scores import Floats, Scores
+from crosspath.risk.scores import Scores
 
 
 def spread(
-    network: ContactNetwork, progress: Progress, *, runs: int = DEFAULT_RUNS, **options: Any
+    network: ContactNetwork, progress: Progress | None, *, runs: int = DEFAULT_RUNS, **options: Any
 ) -> Scores:
     """The mean number of infections that descend from the person, in any generation.
 
@@ -29,7 +29,7 @@ def spread(
     """
     runs = whole_number("runs", runs, 1, MOST_RUNS)
     simulator, notes = simulator_for(network, **options)
-    report, people = progress or (lambda done, total: None), len(simulator.ids)
+    report, people = progress or unreported, len(simulator.ids)
     tally = simulator.run(range(runs), lambda done, _: report(done, 2 * runs))
 
     sums, lock = np.zeros((3, people)), Lock()

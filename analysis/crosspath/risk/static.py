@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from crosspath.adjacency import components_of
 from crosspath.network import ContactNetwork
-from crosspath.risk.effort import Progress, block_size, blocks, sample_size, sampled, shuffled
-from crosspath.risk.graph import add_distances, components_of, graph_of, search_cost_s
+from crosspath.progress import Progress
+from crosspath.risk.effort import block_size, blocks, sample_size, sampled, shuffled
+from crosspath.risk.graph import add_distances, graph_of, search_cost_s
 from crosspath.risk.scores import Scores
 
 
-def degree(network: ContactNetwork, progress: Progress) -> Scores:
+def degree(network: ContactNetwork, progress: Progress | None) -> Scores:
     """The number of others whom a person ever met (Winsley 2025, eq. 2)."""
     pairs, people = network.coded_pairs, len(network.people)
     partners = np.bincount(pairs.i, minlength=people) + np.bincount(pairs.j, minlength=people)
@@ -16,7 +18,7 @@ def degree(network: ContactNetwork, progress: Progress) -> Scores:
 
 
 def closeness(
-    network: ContactNetwork, progress: Progress, *, samples: int | None = None, seed: int = 0
+    network: ContactNetwork, progress: Progress | None, *, samples: int | None = None, seed: int = 0
 ) -> Scores:
     """One over the mean number of hops to others (Bavelas 1950; Winsley 2025, eq. 3).
 

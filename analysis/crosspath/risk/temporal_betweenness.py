@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from crosspath.coded import Integers
+from crosspath.coded import Floats, Integers
 from crosspath.epidemics.compiling import kernel
 from crosspath.network import ContactNetwork
-from crosspath.risk.effort import Progress, sum_over_sources
-from crosspath.risk.scores import Floats, Scores
+from crosspath.progress import Progress
+from crosspath.risk.effort import sum_over_sources
+from crosspath.risk.scores import Scores
 from crosspath.risk.snapshots import Snapshots, snapshots_of
 
 
 def temporal_betweenness(
     network: ContactNetwork,
-    progress: Progress,
+    progress: Progress | None,
     *,
     direction: str = "in",
     samples: int | None = None,

@@ -9,12 +9,13 @@ from collections.abc import Callable
 import numpy as np
 
 from crosspath.adjacency import adjacency_of
-from crosspath.coded import CodedPairs
+from crosspath.coded import CodedPairs, Floats
 from crosspath.epidemics.compiling import kernel
 from crosspath.network import ContactNetwork
-from crosspath.risk.effort import Progress, blocks
+from crosspath.progress import Progress
+from crosspath.risk.effort import blocks
 from crosspath.risk.katz import check_alpha, choose_alpha, spectral_radius
-from crosspath.risk.scores import Floats, Scores
+from crosspath.risk.scores import Scores
 from crosspath.risk.snapshots import Snapshots, snapshots_of
 
 _EDGES_PER_BLOCK = 200_000
@@ -22,7 +23,7 @@ _EDGES_PER_BLOCK = 200_000
 
 def many_hops(
     network: ContactNetwork,
-    progress: Progress,
+    progress: Progress | None,
     *,
     alpha: float | None = None,
     direction: str = "in",
@@ -40,7 +41,7 @@ def many_hops(
 
 def one_hop(
     network: ContactNetwork,
-    progress: Progress,
+    progress: Progress | None,
     *,
     alpha: float | None = None,
     direction: str = "in",
@@ -60,7 +61,7 @@ def _count_walks(
     add: Callable[[Snapshots, float, Floats], None],
     alpha: float,
     direction: str,
-    progress: Progress,
+    progress: Progress | None,
 ) -> Scores:
     snapshots = snapshots.leaving(direction).backwards()  # Walks are counted where they end.
     log_walks, steps = np.zeros(snapshots.people), len(snapshots.first)

@@ -7,9 +7,9 @@ from crosspath.structure.clustering import communities, modularity
 from crosspath.structure.distributions import distribution, spread
 from crosspath.structure.evolution import communities_over_time, community_changes
 from crosspath.structure.gaps import burstiness
-from crosspath.structure.groups import between_groups, within_groups
 from crosspath.structure.likeness import homophily
 from crosspath.structure.matrices import contact_matrix, cosine_similarity, daily_similarity
+from crosspath.structure.mixing import between_groups, within_groups
 from crosspath.structure.persistence import neighbourhood_similarity, stability
 from crosspath.structure.static import largest_clique, static_measures, strong_ties
 from crosspath.structure.timeline import activity, daily_table, time_of_day

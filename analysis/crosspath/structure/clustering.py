@@ -5,12 +5,12 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from crosspath.coded import Integers
-from crosspath.epidemics.checks import whole_number
+from crosspath.epidemics.checks import check_seed, whole_number
 from crosspath.errors import InputError
+from crosspath.groups import shown_groups
 from crosspath.network import ContactNetwork, check_network
 from crosspath.seeded_igraph import seeded_igraph
 from crosspath.structure.fiedler import bisect
-from crosspath.structure.groups import coded_groups
 from crosspath.structure.percolation import percolate
 from crosspath.structure.static import graph_of, strong_ties
 
@@ -41,7 +41,7 @@ def communities(
     check_network(network)
     if method not in _METHODS:
         raise InputError(f"method must be one of {_METHODS}, not {method!r}", field="method")
-    k, seed = whole_number("k", k, 2, _LARGEST_K), whole_number("seed", seed, 0, 2**64 - 1)
+    k, seed = whole_number("k", k, 2, _LARGEST_K), check_seed(seed)
     if min_contact is not None:
         network = strong_ties(network, min_contact)
 
@@ -68,7 +68,7 @@ def modularity(network: ContactNetwork, partition: str | pd.DataFrame) -> float:
     """
     check_network(network)
     if isinstance(partition, str):
-        group = coded_groups(network, partition)[1]
+        group = shown_groups(network, partition)[1]
     else:
         if partition["person"].duplicated().any():
             raise InputError("modularity needs communities that do not overlap")

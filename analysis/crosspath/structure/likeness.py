@@ -10,10 +10,10 @@ from crosspath import filtering
 from crosspath.coded import CodedPairs, Integers
 from crosspath.epidemics.checks import whole_number
 from crosspath.errors import InputError
+from crosspath.groups import attribute_of, check_values, shown_groups
 from crosspath.network import ContactNetwork
 from crosspath.null_models import random_graph
 from crosspath.null_models.drawing import generator, permutation_within
-from crosspath.structure.groups import attribute_of, coded_groups
 
 EVERYONE = "(all)"
 _NULLS = ("random graph", "shuffled labels")
@@ -51,10 +51,10 @@ def homophily(
         raise InputError(f"null must be one of {_NULLS}, not {null!r}", field="null")
     runs, random = whole_number("runs", runs, 1, _MOST_RUNS), generator(seed)
     known = _among(network, by, among)
-    names, kind = coded_groups(known, by)
+    names, kind = shown_groups(known, by)
     if len(names) > _MOST_VALUES:
         raise InputError(f"{by!r} has {len(names):,} values; homophily takes {_MOST_VALUES}")
-    blocks = 0 * kind if within is None else coded_groups(known, within)[1]
+    blocks = 0 * kind if within is None else shown_groups(known, within)[1]
 
     def draws() -> Iterator[tuple[CodedPairs, Integers]]:
         for _ in range(runs):
@@ -87,16 +87,12 @@ def homophily(
 def _among(network: ContactNetwork, by: str, among: Iterable[str] | None) -> ContactNetwork:
     """Return the static network of the people with a wanted value who met one another."""
     values = attribute_of(network, by)
-    there = set(values) - {""}
-    wanted = there if among is None else {among} if isinstance(among, str) else set(among)
-    if unknown := wanted - there:
-        raise InputError(f"nobody's {by} is {min(unknown, key=str)!r}", field="among")
+    wanted = set(values if among is None else [among] if isinstance(among, str) else among)
+    check_values(values, wanted, "among")
     static = network.aggregated()
-    spells = filtering.among(static.coded_spells, np.flatnonzero(values.isin(wanted)))
+    spells = filtering.among(static.coded_spells, np.flatnonzero(values.isin(wanted - {""})))
     is_in = spells.involves(len(values))
-    return static.with_tables(
-        spells.recoded(np.cumsum(is_in, dtype=np.int32) - 1), network.people[is_in], coverage=None
-    )
+    return static.with_tables(spells.renumbered(is_in), network.people[is_in], coverage=None)
 
 
 def _shares(pairs: CodedPairs, kind: Integers, kinds: int) -> NDArray[np.float64]:

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 
 from crosspath.coded import Integers
 from crosspath.errors import InputError
+from crosspath.groups import shown_groups
 from crosspath.network import ContactNetwork
-from crosspath.structure.groups import coded_groups
 from crosspath.structure.totals import contacts_per_pair
 from crosspath.structure.windows import day_edges, days, pieces_of
 from crosspath.units import DAY_S
@@ -34,7 +34,7 @@ def contact_matrix(
             divides that by the local days that have any contact, or by a static network's span.
             ``possible_pair`` divides the total by the number of pairs that could have met.
     """
-    names, group = coded_groups(network, by)
+    names, group = shown_groups(network, by)
     if of not in _QUANTITIES:
         raise InputError(f"of must be one of {_QUANTITIES}, not {of!r}", field="of")
     if per not in _DIVISORS:
@@ -72,7 +72,7 @@ def daily_similarity(
     network: ContactNetwork, by: str = "group", *, of: str = "contacts", diagonal: bool = True
 ) -> pd.DataFrame:
     """Give the cosine similarity of each two days' matrices (Fournet 2016, table 2.7)."""
-    groups, each_day = len(coded_groups(network, by)[0]), days(network)
+    groups, each_day = len(shown_groups(network, by)[0]), days(network)
     if len(each_day) * groups**2 > _MOST_CELLS:
         raise InputError(f"{by!r} has too many values to compare {len(each_day):,} days")
     matrices = [contact_matrix(day, by, of=of) for day in each_day.values()]

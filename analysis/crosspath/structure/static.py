@@ -55,9 +55,8 @@ def static_measures(network: ContactNetwork) -> "pd.Series[float]":
 def largest_clique(network: ContactNetwork) -> ContactNetwork:
     """Return the most people who all met one another, with their contacts. Ties go by id."""
     members = np.flatnonzero(network.has_contact)[_largest_clique(graph_of(network))]
-    numbers = np.zeros(len(network.people), np.int32)
-    numbers[members] = np.arange(len(members))
-    spells = filtering.among(network.coded_spells, members).recoded(numbers)
+    is_member = np.isin(np.arange(len(network.people)), members)
+    spells = filtering.among(network.coded_spells, members).renumbered(is_member)
     return network.with_tables(spells, network.people.iloc[members])
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
-from crosspath.epidemics.checks import is_number, whole_number
+from crosspath.epidemics.checks import check_seed, is_number, whole_number
 from crosspath.errors import InputError, blaming
 from crosspath.network import ContactNetwork
 from crosspath.synthetic.stage import Data, Stage
@@ -35,7 +35,7 @@ class Model(ABC):
 
     def generate(self, *, seed: int) -> ContactNetwork:
         """Draw a network. The same seed gives the same one."""
-        return self.draw(whole_number("seed", seed, 0, 2**64 - 1))
+        return self.draw(check_seed(seed))
 
     def __repr__(self) -> str:
         return f"<{self.name} of {len(self.stage.people):,} people, with {self.parameters}>"

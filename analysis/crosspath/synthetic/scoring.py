@@ -8,9 +8,9 @@ import pandas as pd
 
 from crosspath.epidemics.checks import choice, whole_number
 from crosspath.epidemics.simulator import settle_seed
-from crosspath.epidemics.workers import Progress
 from crosspath.errors import InputError
 from crosspath.network import ContactNetwork
+from crosspath.progress import Progress
 from crosspath.synthetic.base import Model
 from crosspath.synthetic.catalogue import MODELS, fit, kind_of
 from crosspath.synthetic.renewal import Ashton

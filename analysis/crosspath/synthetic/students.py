@@ -8,6 +8,8 @@ from typing import Literal
 
 import pandas as pd
 
+from crosspath.groups import GROUP_NAMES, attribute_named
+
 Label = Literal["class", "topic", "sex", "friendship", "club"]
 
 _CLASS_SIZE = 25
@@ -48,13 +50,12 @@ def enrol_known(people: pd.DataFrame, random: Random) -> list[Student]:
 
 
 def groups_of(people: pd.DataFrame) -> list[str]:
-    return _attribute(people, "group", "class")
+    return _attribute(people, *GROUP_NAMES)
 
 
 def _attribute(people: pd.DataFrame, *names: str) -> list[str]:
-    by_word = {name.casefold(): name for name in people.columns}
-    found = [by_word[name] for name in names if name in by_word]
-    return people[found[0]].tolist() if found else [""] * len(people)
+    name = attribute_named(people, names)
+    return people[name].tolist() if name else [""] * len(people)
 
 
 def _form_circles(students: list[Student], random: Random) -> list[Student]:

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 
-import numpy as np
-
 from crosspath.errors import InputError
+from crosspath.groups import attribute_of, check_values
 from crosspath.network import ContactNetwork, check_network
 from crosspath.slotted import days_of
 
@@ -30,7 +29,7 @@ def group_days(
             start, end = (day.start_s + day.slot_s * t for t in (contacts.start, contacts.end))
             is_in = contacts.involves(len(members.people))
             spells = replace(contacts, start=start, end=end)
-            spells = spells.recoded(np.cumsum(is_in, dtype=np.int32) - 1)
+            spells = spells.renumbered(is_in)
             samples[group, day.date] = members.with_tables(
                 spells, members.people[is_in], coverage=None
             )
@@ -47,10 +46,7 @@ def _groups(
             raise InputError("leave_out names groups, so it needs by", field="leave_out")
         yield "", network
         return
-    if by not in network.people:
-        raise InputError(f"cannot group by {by!r}; the attributes are {list(network.people)}")
-    known = set(network.people[by])
-    if unknown := sorted(unwanted - known, key=str):
-        raise InputError(f"nobody's {by} is {unknown[0]!r}", field="leave_out")
-    for group in sorted(known - unwanted - {""}):
+    attribute = attribute_of(network, by)
+    check_values(attribute, unwanted, "leave_out")
+    for group in sorted(set(attribute) - unwanted - {""}):
         yield group, network.select(groups=group, group_column=by)

@@ -141,3 +141,11 @@ def test_refuses_a_network_with_nothing_or_too_much_to_simulate():
         simulate(network_of((0, 20, "a", "b", "far")))
     with pytest.raises(InputError, match="coarser resolution"):
         simulate(network_of((0, 10**9, "a", "b"), slot_s=1))
+
+
+def test_closure_finds_groups_under_the_names_that_filters_do(school):
+    classes = school.with_tables(
+        school.coded_spells, school.people.set_axis(["Class", "sex"], axis=1)
+    )
+    by_class, by_group = (simulate(n, close="1A", runs=50, seed=1) for n in (classes, school))
+    assert by_class.sizes.tolist() == by_group.sizes.tolist()

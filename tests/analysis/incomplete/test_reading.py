@@ -145,7 +145,7 @@ def test_known_pairs_have_no_direction(pupils, file_of, content):
         (read_diaries, "1 2\n", {"survey": "Diary"}, "not a study's answers"),
         (read_diaries, "1 2\n", {"colour": "red"}, "no option 'colour'"),
         (read_diaries, "1 2\n", {"respondents": "1"}, "must be 'all' or ids"),
-        (read_diaries, "i,j\n1,2\n", {"columns": {"j": "k"}}, "has no column 'k'"),
+        (read_diaries, "i,j\n1,2\n", {"columns": {"j": "k"}}, "no column named 'k'"),
         (read_diaries, "i,j\n1,2\n", {"columns": "j,i"}, "columns must give roles"),
         (read_friendships, "1 2 0\n", {}, "cannot tell what column 3 holds"),
         (read_friendships, "a,b,c\n1,2,3\n", {}, "cannot tell which two columns"),

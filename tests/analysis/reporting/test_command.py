@@ -31,7 +31,7 @@ def test_it_writes_the_page_with_its_files_filters_and_disease(run, file_of):
         ("--output nowhere/r.html", "there is no folder"),
         ("--output r.html --loop --no-loop", "contradicts"),
         ("--output r.html --r0 50", "r0 cannot reach 50"),
-        ("--output r.html --group-column age", "cannot group by 'age'"),
+        ("--output r.html --group-column age", "no attribute 'age'"),
     ],
 )
 def test_a_refusal_leaves_an_earlier_report_alone(run, file_of, arguments, message):

@@ -161,7 +161,7 @@ def test_coverage_distances_and_hostile_text():
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"by": "age"}, "cannot group by"), ({"model": "x"}, "model"), ({"rte": "1/h"}, "rte")],
+    [({"by": "age"}, "no attribute"), ({"model": "x"}, "model"), ({"rte": "1/h"}, "rte")],
 )
 @pytest.mark.parametrize("rows", [[], [(0, 60, "a", "b")]])
 def test_a_bad_option_is_refused(rows, options, message):

@@ -94,7 +94,7 @@ def test_homophily_that_classes_explain_vanishes_within_them(null):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda n: structure.contact_matrix(n, "age"), r"attributes are \['group'\]"),
+        (lambda n: structure.contact_matrix(n, "age"), "they have: group"),
         (lambda n: structure.contact_matrix(n, of="hours"), "of must be"),
         (lambda n: structure.contact_matrix(n, per="day"), "per must be"),
         (lambda n: structure.distribution(n, "length"), "not one of contact_s"),

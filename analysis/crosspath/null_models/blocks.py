@@ -1,0 +1,20 @@
+"""Sort pairs into blocks by the groups of their two people."""
+
+import numpy as np
+
+from crosspath.coded import Integers
+from crosspath.network import ContactNetwork
+
+
+def blocks_of(network: ContactNetwork, groups: Integers) -> tuple[Integers, Integers, Integers]:
+    """Return the ends of each pair that met, the one of the lower group first, and its block."""
+    i, j = (end.astype(np.int64) for end in network.coded_pairs[:2])
+    a, b = np.where(groups[i] <= groups[j], [i, j], [j, i])
+    return a, b, groups[a] * len(groups) + groups[b]
+
+
+def rows_by(keys: Integers) -> dict[int, Integers]:
+    """Return the rows that have each key."""
+    order = np.argsort(keys, kind="stable")
+    distinct, firsts = np.unique(keys[order], return_index=True)
+    return dict(zip(distinct.tolist(), np.split(order, firsts)[1:], strict=True))

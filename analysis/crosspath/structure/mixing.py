@@ -1,0 +1,23 @@
+"""The contacts within groups, and those between them."""
+
+from crosspath.groups import attribute_of, shown_groups
+from crosspath.network import ContactNetwork
+
+
+def within_groups(network: ContactNetwork, by: str = "group") -> ContactNetwork:
+    """Keep the contacts of people who have the same value of an attribute."""
+    return _keeping(network, by, same=True)
+
+
+def between_groups(network: ContactNetwork, by: str = "group") -> ContactNetwork:
+    """Keep the contacts of people who have different values of an attribute, both known."""
+    return _keeping(network, by, same=False)
+
+
+def _keeping(network: ContactNetwork, by: str, *, same: bool) -> ContactNetwork:
+    is_known, group = (attribute_of(network, by) != "").to_numpy(), shown_groups(network, by)[1]
+    spells = network.coded_spells
+    is_kept = (
+        is_known[spells.i] & is_known[spells.j] & ((group[spells.i] == group[spells.j]) == same)
+    )
+    return network.with_tables(spells.take(is_kept), network.people)
