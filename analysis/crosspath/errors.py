@@ -1,7 +1,8 @@
 """The one error that the library raises on purpose."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
 
 
 class InputError(ValueError):
@@ -24,3 +25,12 @@ def blaming(field: str) -> Iterator[None]:
     except InputError as error:
         error.field = error.field or field
         raise
+
+
+def check_option_names(given: Iterable[str], known: Collection[str], owner: str) -> None:
+    """Refuse an option that ``owner`` does not have, and suggest the nearest that it has."""
+    for name in given:
+        if name not in known:
+            near = get_close_matches(str(name), known, n=1)
+            hint = f"; did you mean {near[0]}?" if near else ""
+            raise InputError(f"{owner} has no option {name!r}{hint}", field=name)

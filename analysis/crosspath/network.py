@@ -10,7 +10,7 @@ import pandas as pd
 
 from crosspath import validation
 from crosspath.coded import CodedPairs, CodedSpells, Mask, merge, weigh
-from crosspath.errors import InputError
+from crosspath.errors import InputError, check_option_names
 from crosspath.intervals import TIME_LIMIT_S
 from crosspath.validation import DISTANCE_CLASSES as DISTANCE_CLASSES
 from crosspath.validation import FAR as FAR
@@ -155,6 +155,7 @@ class ContactNetwork:
         """
         from crosspath.selecting import Filters, select
 
+        check_option_names(filters, Filters.__annotations__, "select")
         return select(self, Filters(**filters))
 
     def canonical(self) -> "ContactNetwork":

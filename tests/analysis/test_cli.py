@@ -78,6 +78,13 @@ def test_in_python_a_path_must_be_read_first(name):
         getattr(crosspath, name)("contacts.csv")
 
 
+def test_in_python_a_misspelt_option_is_named_with_the_nearest(school):
+    with pytest.raises(crosspath.InputError, match="'group'; did you mean groups"):
+        school.select(group="1A")
+    with pytest.raises(crosspath.InputError, match="'timezone'; did you mean time_zone"):
+        crosspath.read("contacts.csv", timezone="UTC")
+
+
 def test_defaults_are_printed_with_the_result(run):
     out = run("simulate tij").out
     assert all(text in out for text in ("rate 0.5/h", "exp:2d", "uniform", "10000", "Seed"))
@@ -103,6 +110,8 @@ def test_rank_writes_the_same_safe_csv_to_a_file_or_a_pipe(run, tmp_path):
     [
         ("describe [/red]absent", "cannot read [/red]absent"),
         ("describe .", "has no datapackage.json"),
+        ("describe old/datapackage.json", "name its folder, old"),
+        ("distance .", "is a folder; name the file of sightings"),
         ("describe tij --people absent", "cannot read absent"),
         ("describe tij --resolution 20", "with a unit"),
         ("simulate tij --p 2", "from 0 to 1"),

@@ -1,17 +1,26 @@
-"""``--scenario``: a named change to the baseline's options."""
+"""``--scenario`` and ``--vary``: changes to the baseline's options, as ``OPTION=VALUE``."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import replace
+import shlex
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import crosspath
 from crosspath.cli import values
 from crosspath.cli.disease import Disease
-from crosspath.errors import InputError
+from crosspath.cli.source import Source
+from crosspath.errors import InputError, check_option_names
+from crosspath.units import parse_share
 
 Changes = dict[str, dict[str, Any]]
+
+_FLAGS = {"true": True, "yes": True, "false": False, "no": False}
+_KINDS = {f.name.replace("_", "-"): get_args(f.type)[0] for f in fields(Disease)}
+_SHARED = ("runs", "seed", "threads", "scheduler")
+# A comma before an option's name parts two settings. Any other parts the items of one value.
+_BETWEEN_SETTINGS = re.compile(rf",\s*(?=(?:--)?(?:{'|'.join(_KINDS).replace('-', '[-_]')})=)")
 
 
 def changes_of(texts: list[str]) -> Changes:
@@ -22,17 +31,26 @@ def changes_of(texts: list[str]) -> Changes:
     return changes
 
 
+def grid_of(texts: list[str]) -> dict[str, list[Any]]:
+    """Read each ``--vary``."""
+    listed = [setting for text in texts for setting in _settings(text, "--vary")]
+    if len(dict(listed)) < len(listed):
+        raise InputError("--vary names an option twice")
+    return {
+        name.replace("-", "_"): [_typed(name, text.strip(), "--vary") for text in each.split(",")]
+        for name, each in listed
+    }
+
+
 def files_of(disease: Disease, changes: Iterable[dict[str, Any]]) -> list[Path]:
     """Return the files that the baseline or any change to it reads."""
     each = [disease, *(replace(disease, **change) for change in changes)]
     return [file for one in each for file in one.files]
 
 
-def scenarios_of(
-    changes: Changes, network: "crosspath.ContactNetwork", date_order: str | None
-) -> Changes:
+def scenarios_of(changes: Changes, network: "crosspath.ContactNetwork", source: Source) -> Changes:
     """Turn flags into the options of :func:`crosspath.compare`."""
-    return {name: values.converted(change, network, date_order) for name, change in changes.items()}
+    return {name: values.converted(change, network, source) for name, change in changes.items()}
 
 
 def _scenario(text: str) -> tuple[str, dict[str, Any]]:
@@ -40,9 +58,41 @@ def _scenario(text: str) -> tuple[str, dict[str, Any]]:
     named = re.fullmatch(r"([^=:]+):(.*)", text, re.DOTALL)
     name, rest = (named[1].strip(), named[2]) if named else (text.strip(), text)
     change: dict[str, Any] = {}
-    for option, given in values.settings(rest, "--scenario"):
-        value = values.typed(option, given, Disease, "--scenario")
+    for spelt, given in _settings(rest, "--scenario"):
+        option, value = spelt.replace("-", "_"), _typed(spelt, given, "--scenario")
         change[option] = change.get(option, []) + value if option == "case" else value
     if not change:
         raise InputError(f"--scenario {text!r} changes nothing; write OPTION=VALUE")
     return name, change
+
+
+def _settings(text: str, flag: str) -> Iterator[tuple[str, str]]:
+    """Split ``option=value option=value``. A switch with no value is on."""
+    try:
+        words = shlex.split(_BETWEEN_SETTINGS.sub(" ", text))
+    except ValueError:
+        raise InputError(f"{flag} {text!r} has a quotation mark that is not closed") from None
+    while words:
+        word = words.pop(0)
+        while word.endswith(",") and words:
+            word += words.pop(0)
+        given, mark, value = word.partition("=")
+        name = given.lstrip("-").replace("_", "-")
+        if not mark and _KINDS.get(name) is not bool:
+            raise InputError(f"{flag}: {given!r} has no value; write each as OPTION=VALUE")
+        check_option_names([name], _KINDS, flag)
+        if name in _SHARED:
+            raise InputError(f"{flag}: {name} is the same for all scenarios; give it as --{name}")
+        yield name, value if mark else "true"
+
+
+def _typed(name: str, text: str, flag: str) -> Any:
+    """Read an option's value, as the command line would."""
+    kind = next(iter(get_args(_KINDS[name])), _KINDS[name])
+    try:
+        if kind is bool:
+            return _FLAGS[text.lower()]
+        return [text] if name == "case" else parse_share(text) if kind is float else kind(text)
+    except (KeyError, ValueError):
+        wanted = {bool: "true or false", int: "a whole number"}.get(kind, "a number")
+        raise InputError(f"{flag}: {name} must be {wanted}, not {text!r}") from None

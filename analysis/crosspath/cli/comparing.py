@@ -1,12 +1,13 @@
 """``crosspath compare`` and ``crosspath sweep``."""
 
 from collections.abc import Mapping
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import crosspath
 from crosspath.cli import options, printing, values
-from crosspath.cli.changes import changes_of, files_of, scenarios_of
+from crosspath.cli.changes import changes_of, files_of, grid_of, scenarios_of
 from crosspath.cli.command import command
 from crosspath.cli.disease import Disease
 from crosspath.cli.options import option
@@ -44,8 +45,8 @@ def compare(
     inputs = source.files + files_of(disease, changes.values())
     check_outputs(tables=[output], charts=[chart, curves], inputs=inputs)
     network = source.read()
-    scenarios = scenarios_of(changes, network, source.date_order)
-    arguments = disease.options(network, source.date_order)
+    scenarios = scenarios_of(changes, network, source)
+    arguments = disease.options(network, source)
     with printing.progress("Simulating") as report:
         comparison = crosspath.compare(network, scenarios, progress=report, **arguments)
     if output:
@@ -78,13 +79,7 @@ def sweep(
     as_json: options.Json = False,
 ) -> None:
     """Simulate every combination of some options' values."""
-    listed = [setting for text in vary for setting in values.settings(text, "--vary")]
-    grid = {
-        name: [values.typed(name, text.strip(), Disease, "--vary") for text in texts.split(",")]
-        for name, texts in listed
-    }
-    if len(grid) < len(listed):
-        raise InputError("--vary names an option twice")
+    grid = grid_of(vary)
     if chart and len(grid) > _MOST_CHARTED_OPTIONS:
         raise InputError("a chart can show two varied options at most")
     files = files_of(disease, ({name: value} for name in grid for value in grid[name]))
@@ -92,14 +87,18 @@ def sweep(
     network = source.read()
     varied: dict[str, list[Any]] = {}
     for name, each in grid.items():
-        for value in each:
-            ((option, argument),) = values.converted(
-                {name: value}, network, source.date_order
-            ).items()
-            varied.setdefault(option, []).append(argument)
-    arguments = disease.options(network, source.date_order)
+        converted = [values.converted({name: value}, network, source) for value in each]
+        (argument,) = converted[0]
+        if argument in varied:
+            raise InputError(f"--vary names {argument} twice")
+        varied[argument] = [one[argument] for one in converted]
+    arguments = disease.options(network, source)
     with printing.progress("Simulating") as report:
         table = crosspath.sweep(network, varied, progress=report, **arguments)
+    # What was read from a file, or names people, is shown as it was typed.
+    for name, typed in zip(varied, zip(*product(*grid.values()), strict=True), strict=True):
+        if not all(isinstance(value, str | float | int) for value in varied[name]):
+            table[name] = [str(one[0] if isinstance(one, list) else one) for one in typed]
     if output:
         write_output(table, output)
     if chart:

@@ -5,8 +5,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from crosspath.cli import values
+from crosspath.cli import printing, values
 from crosspath.cli.options import SHARE, Heading, Text, option, switch
+from crosspath.cli.source import Source
+from crosspath.epidemics.checks import parse_delay_s
 from crosspath.epidemics.diseases import (
     DEFAULT_DURATION,
     DEFAULT_INFECTIOUS,
@@ -15,6 +17,7 @@ from crosspath.epidemics.diseases import (
     MODELS,
     PRESETS,
 )
+from crosspath.units import format_duration
 
 if TYPE_CHECKING:
     from crosspath import ContactNetwork
@@ -164,7 +167,18 @@ class Disease:
         ranking = values.ranking_file(self.vaccinate_by)
         return [file for file in (self.pairs, self.cases, ranking) if file]
 
-    def options(self, network: "ContactNetwork", date_order: str | None = None) -> dict[str, Any]:
-        """Return the options that were given, as arguments of :func:`crosspath.simulate`."""
+    def options(
+        self, network: "ContactNetwork", source: Source, *, loops: bool = False
+    ) -> dict[str, Any]:
+        """Return the options that were given, as arguments of :func:`crosspath.simulate`.
+
+        ``loops`` says that the command repeats the data unasked.
+        """
+        goes_on = loops or self.loop or self.loop_every or self.static or network.is_static
+        if not goes_on and 0 < network.span_s < parse_delay_s(self.duration, "duration"):
+            printing.tell(
+                f"note: the contacts cover {format_duration(network.span_s)} of the "
+                f"{self.duration}, and nothing spreads after they end; --loop repeats them"
+            )
         given = {name: v for name, v in vars(self).items() if v is not None and v is not False}
-        return values.converted(given, network, date_order)
+        return values.converted(given, network, source)

@@ -96,7 +96,7 @@ def plan(
     else:
         with printing.working("Generating"):
             network = crosspath.synthetic.school(people=school, days=_SCHOOL_DAYS, seed=seed)
-    arguments = Disease(**vars(disease)).options(network) | designs.options()
+    arguments = Disease(**vars(disease)).options(network, source) | designs.options()
     arguments["seed"] = seed
     with printing.progress("Rehearsing") as report:
         found = planning.plan(network, progress=report, **arguments)

@@ -50,7 +50,7 @@ def rank(
     check_outputs(tables=[output], charts=[chart], inputs=source.files + disease.files)
     network = source.read()
     # One script may give the same disease to several measures, so what one lacks is only noted.
-    given = disease.options(network, source.date_order)
+    given = disease.options(network, source)
     arguments = usable_options(by, given) | own
     unused = ", ".join(name for name in given if name not in arguments)
     notes = [f"ignored {unused}, which {by} does not use"] if unused else []

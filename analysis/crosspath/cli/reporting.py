@@ -43,14 +43,15 @@ def report(
     changes = changes_of(scenario or [])
     check_outputs(others=[output], inputs=source.files + files_of(disease, changes.values()))
     network = source.read()
-    options = disease.options(network, source.date_order) | ({"loop": False} if no_loop else {})
+    options = disease.options(network, source, loops=not no_loop)
+    options |= {"loop": False} if no_loop else {}
     with printing.progress("Analysing") as progress:
         made = crosspath.report(
             network,
             title=title or DEFAULT_TITLE,
             subtitle=_origin(source),
             by=source.group_column,
-            scenarios=scenarios_of(changes, network, source.date_order),
+            scenarios=scenarios_of(changes, network, source),
             progress=progress,
             **options,
         )

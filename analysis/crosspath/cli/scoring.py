@@ -37,7 +37,7 @@ def score_measures(
     """Score every measure of risk against simulation."""
     check_outputs(tables=[output], charts=[chart], inputs=source.files + disease.files)
     network = source.read()
-    arguments = disease.options(network, source.date_order) | {"presymptomatic": presymptomatic}
+    arguments = disease.options(network, source) | {"presymptomatic": presymptomatic}
     with printing.progress("Scoring") as report:
         scores = crosspath.score_measures(
             network, against=against, learn=not no_learning, progress=report, **arguments
@@ -69,7 +69,7 @@ def check_constant(
 
     check_outputs(tables=[output], inputs=source.files + disease.files)
     network = source.read()
-    arguments = disease.options(network, source.date_order)
+    arguments = disease.options(network, source)
     with printing.progress("Simulating") as report:
         check = crosspath.check_constant(network, per=per, progress=report, **arguments)
     if output:

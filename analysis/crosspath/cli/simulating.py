@@ -65,7 +65,7 @@ def simulate(
     check_outputs(tables=[output], charts=[chart], inputs=source.files + disease.files)
 
     network = source.read()
-    arguments = disease.options(network, source.date_order)
+    arguments = disease.options(network, source)
     with printing.progress("Simulating") as report:
         outbreaks = crosspath.simulate(network, progress=report, **arguments)
     is_printed = show is not None and not (output or chart)

@@ -1,22 +1,20 @@
 """Turn what was typed for a simulation into the arguments of :func:`crosspath.simulate`."""
 
-import shlex
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args, get_type_hints
+from typing import TYPE_CHECKING, Any
 
 from crosspath.cli import printing
+from crosspath.cli.source import Source
 from crosspath.errors import InputError
 from crosspath.units import format_duration, parse_share
 
 if TYPE_CHECKING:
     from crosspath import ContactNetwork
 
-_FLAGS = {"true": True, "yes": True, "false": False, "no": False}
-
 
 def converted(
-    given: Mapping[str, Any], network: "ContactNetwork", date_order: str | None = None
+    given: Mapping[str, Any], network: "ContactNetwork", source: Source
 ) -> dict[str, Any]:
     """Convert fields of :class:`Disease`, and read the files that they name."""
     from crosspath.epidemics.files import read_pairs, read_ranking
@@ -34,13 +32,17 @@ def converted(
     if "cases" in options:
         from crosspath.risk.cases import read_cases
 
-        options["cases"] = read_cases(options["cases"], network, notes, date_order=date_order)
+        options["cases"] = read_cases(
+            options["cases"], network, notes, date_order=source.date_order
+        )
     if "case" in options:
         typed = [_case(text, network) for text in options.pop("case")]
         typed += options.get("cases", {}).items()
         if len(dict(typed)) < len(set(typed)):
             raise InputError("--case gives one person two different times")
         options["cases"] = dict(typed)
+    if source.group_column and "=" not in options.get("close", "="):
+        options["close"] = f"{source.group_column}={options['close']}"
     if "pairs" in options:
         options["pairs"] = read_pairs(options["pairs"], network, notes)
     if path := ranking_file(options.get("vaccinate_by")):
@@ -66,33 +68,6 @@ def ranking_file(vaccinate_by: str | None) -> Path | None:
     """Tell a file from the name of a measure, which has no folder and no suffix."""
     path = Path(vaccinate_by or "")
     return path if path.suffix or len(path.parts) > 1 else None
-
-
-def settings(text: str, flag: str) -> list[tuple[str, str]]:
-    """Split ``option=value option=value``. An option with no value is a flag that is on."""
-    try:
-        words = shlex.split(text)
-    except ValueError:
-        raise InputError(f"{flag} {text!r} has a quotation mark that is not closed") from None
-    parts = [word.partition("=") for word in words]
-    return [(name.lstrip("-").replace("-", "_"), v if mark else "true") for name, mark, v in parts]
-
-
-def typed(name: str, text: str, group: type, flag: str) -> Any:
-    """Read the value of one of ``group``'s options, as the command line would."""
-    kind, spelt = get_type_hints(group).get(name), name.replace("_", "-")
-    if kind is None:
-        raise InputError(f"{flag}: there is no option {spelt!r}; write each as OPTION=VALUE")
-    if name in ("runs", "seed", "threads", "scheduler"):
-        raise InputError(f"{flag}: {spelt} is the same for all scenarios; give it as --{spelt}")
-    kind = next(iter(get_args(kind)), kind)
-    try:
-        if kind is bool:
-            return _FLAGS[text.lower()]
-        return [text] if name == "case" else parse_share(text) if kind is float else kind(text)
-    except (KeyError, ValueError):
-        wanted = {bool: "true or false", int: "a whole number"}.get(kind, "a number")
-        raise InputError(f"{flag}: {spelt} must be {wanted}, not {text!r}") from None
 
 
 def _by_class(name: str, text: str) -> str | dict[str, str]:

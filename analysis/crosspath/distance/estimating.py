@@ -61,7 +61,7 @@ def estimate(
     if window is not None:
         calibration = replace(calibration, window_s=parse_whole_seconds(window, name="window"))
     scan_interval_s = parse_whole_seconds(scan_interval, name="scan_interval")
-    chosen, notes = Options(**options), list[str]()
+    chosen, notes = Options.of(options), list[str]()
     heard, ids, are_dates = read_sightings(sightings, chosen, notes)
     if covidcard_rule:
         passes = passes_card_rule(heard, scan_interval_s)

@@ -46,7 +46,7 @@ def calibrate(
     Raises:
         InputError: If a table cannot be read, or allows no fit.
     """
-    chosen, notes, base = Options(**options), list[str](), Calibration()
+    chosen, notes, base = Options.of(options), list[str](), Calibration()
     needed = ("distance", "rssi") if holds is None else ("t", "rssi")
     rows = read_columns(
         measurements, "measurements", needed, ("t", "date", "i", "j"), chosen, notes

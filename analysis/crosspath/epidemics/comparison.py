@@ -76,11 +76,7 @@ def compare(
     >>> bool(found.table["averted_low"][1] > 0)
     True
     """
-    if not (scenarios and isinstance(scenarios, Mapping)) or BASELINE in scenarios:
-        raise InputError(
-            f"scenarios must map at least one name, other than {BASELINE!r}, to its options",
-            field="scenarios",
-        )
+    check_scenarios(scenarios)
     changes: dict[str, Mapping[str, Any]] = {BASELINE: {}}
     changes |= {str(name): _replacing(change, options) for name, change in scenarios.items()}
     found = _simulate_each(network, list(changes.items()), **options)
@@ -117,6 +113,17 @@ def sweep(
     )
     table.attrs["seed"] = options["seed"]
     return table
+
+
+def check_scenarios(scenarios: Any) -> None:
+    """Refuse what does not give some names their options."""
+    changes = list(scenarios.values()) if isinstance(scenarios, Mapping) else []
+    if not changes or BASELINE in scenarios or not all(isinstance(c, Mapping) for c in changes):
+        raise InputError(
+            f"scenarios must map at least one name, other than {BASELINE!r}, to its options, "
+            "as in {'Isolate': {'isolate': 0.7}}",
+            field="scenarios",
+        )
 
 
 def records_of(table: pd.DataFrame) -> list[dict[Any, Any]]:

@@ -5,13 +5,12 @@ A form can check its fields with this module without loading the numerical libra
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from difflib import get_close_matches
 from functools import partial
 from typing import Annotated, Any, get_args
 
 from crosspath.epidemics import checks, tables
 from crosspath.epidemics.diseases import DEFAULT_RATE, MODELS, PRESETS, WAYS_TO_TRANSMIT
-from crosspath.errors import InputError, blaming
+from crosspath.errors import InputError, blaming, check_option_names
 
 # The options that only qualify another one, with their defaults.
 _DETAILS: dict[str, dict[str, Any]] = {
@@ -94,11 +93,7 @@ class Scenario:
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Scenario":
         """Make a scenario from options whose names are not yet known to exist."""
-        for name in options:
-            if name not in OPTIONS:
-                near = get_close_matches(str(name), OPTIONS, n=1)
-                hint = f"; did you mean {near[0]}?" if near else ""
-                raise InputError(f"a scenario has no option {name!r}{hint}", field=name)
+        check_option_names(options, OPTIONS, "a scenario")
         return cls(**options)
 
     def to_dict(self) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from crosspath.export.network_dynamic import write_network_dynamic
 from crosspath.export.socialmixr import write_socialmixr
 from crosspath.export.sociopatterns import write_sociopatterns
 from crosspath.export.tables import TABLE_FORMATS, write_blocks
-from crosspath.network import ContactNetwork, without_far
+from crosspath.network import ContactNetwork, check_network, without_far
 from crosspath.spreadsheet import escape
 
 _ROWS_PER_BLOCK = 200_000
@@ -59,6 +59,7 @@ def write_export(
     Raises:
         InputError: If ``path`` cannot be written, or holds something that would be lost.
     """
+    check_network(network)
     if not include_far:
         network = network.with_tables(without_far(network.spells), network.people)
     if not keep_ids:

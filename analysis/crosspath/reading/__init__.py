@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from crosspath.errors import InputError
+from crosspath.export.descriptor import DESCRIPTOR
 from crosspath.export.package import is_package
 from crosspath.network import ContactNetwork
 from crosspath.progress import Progress, unreported
@@ -55,7 +56,7 @@ def read(
     Raises:
         InputError: If the input cannot be read, or could be read in more than one way.
     """
-    chosen = Options(resolution=resolution, time_zone=time_zone, **options)
+    chosen = Options.of({"resolution": resolution, "time_zone": time_zone, **options})
     notes: list[str] = []
     contents, settings = _read_source(path, chosen, progress or unreported, notes)
     ids = contents.people.index
@@ -93,6 +94,8 @@ def _read_source(
             if unused := [name for name in _ONLY_FOR_FILES if getattr(options, name) is not None]:
                 notes.append(f"{source}: ignored {', '.join(unused)}, which an export does not use")
             return contents, descriptor.content
+        if source.name == DESCRIPTOR:
+            raise InputError(f"{source} describes an export; name its folder, {source.parent}")
         beside = descriptor_beside(source, notes)
         settings = beside.content if beside else {}
     elif isinstance(source, pd.DataFrame):

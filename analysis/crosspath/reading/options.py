@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
+from typing import Any
 
 from crosspath.dates import DATE_ORDERS
-from crosspath.errors import InputError
+from crosspath.errors import InputError, check_option_names
 from crosspath.reading.roles import ROLES
 from crosspath.units import DAY_S, UNITS_M, parse_unit_s, parse_whole_seconds
 from crosspath.validation import check_time_zone
@@ -67,6 +68,12 @@ class Options:
         # A bad value must fail now, and not after a long read.
         for name in ("slot_s", "span_s", "time_unit_s", "duration_unit_s", "mark", "roles"):
             getattr(self, name)
+
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Options":
+        """Check options whose names are not yet known to exist."""
+        check_option_names(options, cls.__annotations__, "the reader")
+        return cls(**options)
 
     @cached_property
     def slot_s(self) -> int | None:

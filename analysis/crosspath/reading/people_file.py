@@ -58,7 +58,6 @@ def read_people_file(
     places.report(is_repeat, "repeated", "left out {}", notes)
     people, places = people[~is_repeat], places.take(~is_repeat)
     ids = people["person"]
-    places.refuse(ids.duplicated(), "person {} has other attributes on an earlier line", ids.array)
 
     unlisted = in_contacts - set(ids)
     if unlisted and len(unlisted) == len(in_contacts):
@@ -66,6 +65,7 @@ def read_people_file(
             f"{path} lists nobody from the contacts, such as {quote(min(unlisted))}; "
             "ids are compared as text, so 007 is not 7"
         )
+    places.refuse(ids.duplicated(), "person {} has other attributes on an earlier line", ids.array)
     if unlisted:
         notes.append(
             f"{path}: lacks {len(unlisted):,} of the people in the contacts, such as "

@@ -74,6 +74,8 @@ def open_table(
         return
     source = str(given)
     with explaining_failures(given), ExitStack() as stack:
+        if given.is_dir():
+            raise InputError(f"{source} is a folder; name the file of {wanted.what}")
         raw = stack.enter_context(given.open("rb"))
         file = _unwrap(raw, source, stack)
         if _starts_with(file, _ZIP):

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from crosspath.epidemics.comparison import check_scenarios
 from crosspath.epidemics.scenario import Scenario
 from crosspath.epidemics.simulator import settle_seed
 from crosspath.errors import InputError
@@ -84,6 +85,8 @@ def report(
             R0 is 2 and the data repeats, unless they say otherwise.
     """
     check_network(network)
+    if scenarios:
+        check_scenarios(scenarios)
     if not any(map(_depends_on_ids, (options, *(scenarios or {}).values()))):
         network = network.canonical()
     subject = Subject(network, by=by, seed=settle_seed(seed))

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import crosspath
+from crosspath.cli.changes import changes_of, grid_of
 
 
 @pytest.fixture
@@ -86,7 +87,9 @@ def test_compare_and_sweep_are_the_functions(run):
         ("simulate", "--chart a.jpg", "must end in .png"),
         ("simulate", "--pairs ranking.csv", "ranking.csv"),
         ("simulate", "--pairs pairs.csv --output pairs.csv", "part of the input"),
-        ("compare", "--scenario vacinate=1", "no option 'vacinate'"),
+        ("compare", "--scenario vacinate=1", "no option 'vacinate'; did you mean vaccinate"),
+        ("compare", "--scenario isolate", "'isolate' has no value"),
+        ("sweep", "--vary case=a,b --vary cases=ranking.csv", "names cases twice"),
         ("compare", "--scenario vaccinate=most", "must be a number"),
         ("compare", "--scenario Name:", "changes nothing"),
         ("sweep", "--vary seed=1,2", "same for all"),
@@ -96,3 +99,33 @@ def test_bad_input_is_named(run, command, arguments, message):
     result = run(command, arguments)
     assert message in result.err.splitlines()[-1]
     assert (result.status, result.out) == (1, "")
+
+
+@pytest.mark.parametrize("between", [" ", ",", ", "])
+def test_commas_part_settings_only_before_an_options_name(between):
+    settings = ["rate=0-1m=2/h, 1-2m=1/h", "isolate=0.7", "isolate_after=2d", "close=x,y"]
+    assert changes_of([f"A: {between.join(settings)} loop"])["A"] == {
+        "rate": "0-1m=2/h,1-2m=1/h",
+        "isolate": 0.7,
+        "isolate_after": "2d",
+        "close": "x,y",
+        "loop": True,
+    }
+    assert grid_of([f"r0=1, 2{between}p=0.1"]) == {"r0": [1, 2], "p": ["0.1"]}
+
+
+def test_a_sweep_names_the_files_that_it_varies(run):
+    result = run("sweep", "--vaccinate 0.25 --vary vaccinate-by=ranking.csv,degree --json")
+    rows = json.loads(result.out)["rows"]
+    assert [row["vaccinate_by"] for row in rows] == ["ranking.csv", "degree"]
+
+
+def test_closure_follows_the_group_column(run):
+    result = run("simulate", "--group-column frailty --close 2 --json")
+    assert json.loads(result.out)["close"] == {"frailty": ["2"]}
+
+
+def test_a_duration_that_outlasts_the_contacts_is_noted(run):
+    assert "cover 3.3 min of the 1h" in run("simulate", "--duration 1h").err
+    assert "cover" not in run("simulate", "--duration 1h --loop").err
+    assert "cover" not in run("simulate", "--duration 1m").err
