@@ -23,7 +23,8 @@ from crosspath.charts.outbreaks import extinction_times, outbreak_sizes, seconda
 from crosspath.charts.plans import plan_designs
 from crosspath.charts.rhythm import community_sizes, daily_rhythm, degree_growth
 from crosspath.charts.risk import risk_histogram, risk_ranking
-from crosspath.charts.scenarios import scenario_curves, scenario_sizes, sweep_sizes
+from crosspath.charts.scenarios import scenario_curves, scenario_sizes
+from crosspath.charts.sweeps import sweep_sizes
 from crosspath.charts.tails import distribution_tail, pair_classes, strength_against_degree
 from crosspath.charts.temporal import distribution_fits, memory_effect, memory_test, snapshot_series
 from crosspath.charts.timeline import contacts_over_time

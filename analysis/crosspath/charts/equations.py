@@ -11,6 +11,7 @@ _STATES = {
     "infectious": TEAL,
     "removed": CATEGORIES[3],
 }
+_MOST_OUTLINED = 60  # More dots would overlap, and their outlines would hide the curve.
 _NO_ESTIMATE = "The series does not fix R0."
 _KINDS = {
     "prevalence": "Infectious",
@@ -51,7 +52,10 @@ def equation_fit(fit: Fit) -> alt.LayerChart:
     fitted = chart_of(table.drop(columns="observed")).encode(*shared)
     band = fitted.mark_area(opacity=0.15, interpolate="catmull-rom")
     line = fitted.mark_line(strokeWidth=2.2, interpolate="catmull-rom")
-    points = chart_of(table.dropna()).mark_circle(size=45, opacity=1, stroke="white", strokeWidth=1)
+    counts = chart_of(table.dropna())
+    points = counts.mark_circle(size=45, opacity=1, stroke="white", strokeWidth=1)
+    if table["day"].nunique() > _MOST_OUTLINED:
+        points = counts.mark_circle(size=18, opacity=0.35)
     tooltip = [
         alt.Tooltip(f"{name}:Q", title=name.title()) for name in ("day", "observed", "fitted")
     ]

@@ -16,7 +16,7 @@ from crosspath.charts.style import (
     title_of,
 )
 from crosspath.groups import attribute_of
-from crosspath.network import ContactNetwork
+from crosspath.network import ContactNetwork, check_network
 
 _MOST_PEOPLE = 1_000
 _MOST_PAIRS = 1_500
@@ -29,6 +29,7 @@ def network_graph(network: ContactNetwork, *, colour_by: str | None = None) -> a
     The layout is Fruchterman and Reingold's (1991). Of a large network, the 1,000 people with most
     contact time are drawn. ``colour_by`` names one of the people's attributes.
     """
+    check_network(network)
     if colour_by is not None:
         attribute_of(network, colour_by, "colour_by")
     if not len(network.coded_contacts):

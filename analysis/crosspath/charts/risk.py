@@ -95,7 +95,8 @@ def risk_ranking(risk_frame: pd.DataFrame) -> alt.LayerChart:
         .scale(domain=list(colours), range=list(colours.values()))
         .legend(symbolOpacity=1),
     )
-    title = f"Score by {risk_frame.attrs.get('by', 'simulation')}"
+    by = risk_frame.attrs.get("by", "simulation")
+    title = {"simulation": "Chance of being infected"}.get(by, f"Score by {by}")
     bars = base.mark_rule(opacity=0.4).encode(alt.Y("low:Q", title=title), y2="high:Q")
     points = base.mark_circle(size=18, opacity=1).encode(y="score:Q", tooltip=["rank:Q", "score:Q"])
     caption = ["Bars are 95% intervals."] if margin.any() else []

@@ -5,32 +5,30 @@ from collections.abc import Sequence
 import altair as alt
 import numpy as np
 import pandas as pd
-from pandas.api.types import is_float_dtype, is_integer_dtype
 
-from crosspath.charts.style import CATEGORIES, SLATE, TEAL, chart_of, finish, time_unit
+from crosspath.charts.style import CATEGORIES, SLATE, chart_of, finish, time_unit
 from crosspath.epidemics.comparison import BASELINE, Comparison
-from crosspath.errors import InputError
 
-_SIZES = ["mean_size", "mean_size_low", "mean_size_high"]
-_SIZE_TITLE = "Mean number of people infected"
+SIZES = ["mean_size", "mean_size_low", "mean_size_high"]
+SIZE_TITLE = "Mean number of people infected"
 ROW_PX = 46
 _LEGEND_COLUMNS = alt.ExprRef("containerSize()[0] < 560 ? 1 : 3")
-_SIZE_TIP = alt.Tooltip("mean_size:Q", title="Mean size", format=",.1f")
+SIZE_TIP = alt.Tooltip("mean_size:Q", title="Mean size", format=",.1f")
 
 
 def scenario_sizes(comparison: Comparison) -> alt.LayerChart:
     """Draw each scenario's mean outbreak size, its confidence interval and its change."""
-    table = comparison.table[["scenario", *_SIZES]].round(3)
+    table = comparison.table[["scenario", *SIZES]].round(3)
     changes = comparison.table["reduction"].fillna(0)
     table["change"] = ["", *(f"{-change:+.0%}".replace("-", "−") for change in changes[1:])]
     names = list(comparison.outbreaks)
     base = chart_of(table).encode(
         y=_rows(names),
-        tooltip=["scenario:N", _SIZE_TIP],
+        tooltip=["scenario:N", SIZE_TIP],
     )
     reach = alt.Scale(domain=[0, max(1.08 * table["mean_size_high"].max(), 1)])
     bars = base.mark_bar(size=16).encode(
-        x=alt.X("mean_size:Q", title=_SIZE_TITLE, scale=reach).axis(tickCount=8),
+        x=alt.X("mean_size:Q", title=SIZE_TITLE, scale=reach).axis(tickCount=8),
         color=alt.Color("scenario:N", legend=None, scale=_colours(names)),
     )
     whiskers = base.mark_rule(strokeWidth=1.5).encode(x="mean_size_low:Q", x2="mean_size_high:Q")
@@ -99,29 +97,6 @@ def scenario_spread(comparison: Comparison) -> alt.LayerChart:
     medians = base.mark_tick(color="black", size=16, thickness=2).encode(x="median:Q")
     caption = ["Median, middle half, and 5–95%."]
     return finish(whiskers, boxes, medians, caption=caption, height=ROW_PX * len(names))
-
-
-def sweep_sizes(sweep_frame: pd.DataFrame) -> alt.LayerChart:
-    """Draw mean size against the first option of :func:`crosspath.sweep`, by the second if any."""
-    options = list(sweep_frame.columns[: list(sweep_frame.columns).index("mean_size")])
-    if not 1 <= len(options) <= 2:
-        raise InputError("a chart can show one or two varied options")
-    first = sweep_frame[options[0]]
-    is_number = is_float_dtype(first) or is_integer_dtype(first)
-    table = sweep_frame[_SIZES].round(3).assign(x=first if is_number else first.astype(str))
-    x = alt.X("x:Q" if is_number else "x:O", title=options[0], sort=None)
-    colour: alt.Color | alt.ColorValue = alt.ColorValue(TEAL)
-    if len(options) == 2:
-        table["series"] = sweep_frame[options[1]].astype(str)
-        scale = alt.Scale(domain=list(table["series"].unique()), range=list(CATEGORIES))
-        colour = alt.Color("series:N", title=options[1], scale=scale).legend(symbolOpacity=1)
-    base = chart_of(table).encode(x=x.axis(labelAngle=0, tickCount=8), color=colour)
-    whiskers = base.mark_rule().encode(
-        y=alt.Y("mean_size_low:Q", title=_SIZE_TITLE), y2="mean_size_high:Q"
-    )
-    line = base.mark_line(strokeWidth=2.2).encode(y="mean_size:Q")
-    dots = base.mark_circle(size=40, opacity=1).encode(y="mean_size:Q", tooltip=[_SIZE_TIP])
-    return finish(whiskers, line, dots, caption=["With 95% confidence intervals."])
 
 
 def _curves(comparison: Comparison) -> tuple[pd.DataFrame, str]:

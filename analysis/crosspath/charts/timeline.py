@@ -9,7 +9,7 @@ import pandas as pd
 from crosspath.charts.style import TEAL, TEALS, chart_of, finish, placeholder
 from crosspath.coded import Integers, merge
 from crosspath.filtering import in_classes
-from crosspath.network import DISTANCE_CLASSES, ContactNetwork
+from crosspath.network import DISTANCE_CLASSES, ContactNetwork, check_network
 from crosspath.units import DAY_S, counts_from_zero, format_duration
 
 _MOST_BINS = 180
@@ -19,6 +19,7 @@ _WEEK_S = 7 * DAY_S
 
 def contacts_over_time(network: ContactNetwork) -> alt.LayerChart:
     """Draw hours of contact against the network's local time, by distance class if it has any."""
+    check_network(network)
     network.require_times("a chart over time")
     if not len(contacts := network.coded_contacts):
         return placeholder("No contacts")
@@ -33,7 +34,10 @@ def contacts_over_time(network: ContactNetwork) -> alt.LayerChart:
     if not is_relative:
         day = f"utcFormat(datum.value, '{'%b %Y' if end - start > 365 * DAY_S else '%a %-d %b'}')"
     clock = "%H:%M:%S" if width_s < 5 else "%H:%M"
-    label = f"time(datum.value) % {DAY_S * 1000} ? utcFormat(datum.value, '{clock}') : {day}"
+    hour = f"utcFormat(datum.value, '{clock}')"
+    label = f"time(datum.value) % {DAY_S * 1000} ? {hour} : {day}"
+    if DAY_S < end - start <= _WEEK_S:
+        label = f"[{hour}, {day}]"  # Or a day's name would stand only in the empty night before it.
     chart = (
         chart_of(bars)
         .mark_rect(color=TEAL)

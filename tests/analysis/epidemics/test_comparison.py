@@ -1,8 +1,10 @@
 import json
 
+import pandas as pd
 import pytest
 
 from crosspath import InputError, charts, compare, rank, simulate, sweep
+from crosspath.reporting.parts import drawn_data
 from tests.analysis.networks import network_of
 from tests.analysis.test_charts import svg_of
 
@@ -91,3 +93,24 @@ def test_charts_cope_with_outbreaks_that_never_spread(school, options):
     outbreaks = simulate(school, runs=5, seed=1, **options)
     for name in ("outbreak_sizes", "extinction_times", "secondary_cases", "transmission_tree"):
         assert "<text" in svg_of(getattr(charts, name)(outbreaks))
+
+
+@pytest.mark.parametrize(
+    ("values", "title", "places"),
+    [
+        (["0.5/h", "1/h", "96/d"], "option (per hour)", [0.5, 1, 4]),
+        (["0s", "12h", "3d"], "option (days)", [0, 0.5, 3]),
+        (["exp:6h", "exp:1d"], "option (mean hours)", [6, 24]),
+        (["exp:2d", "fixed:2d"], "option", ["exp:2d", "fixed:2d"]),
+    ],
+)
+def test_a_sweeps_amounts_are_drawn_to_scale(values, title, places):
+    sizes = dict.fromkeys(["mean_size", "mean_size_low", "mean_size_high"], 1)
+    chart = charts.sweep_sizes(pd.DataFrame({"option": values, **sizes}))
+    assert chart.layer[0].encoding.x["title"] == title
+    assert drawn_data(chart)["x"].tolist() == pytest.approx(places)
+
+
+def test_a_scenario_must_be_a_mapping(school):
+    with pytest.raises(InputError, match="to its options, as in"):
+        compare(school, {"Isolate": "isolate=0.7"})
