@@ -9,6 +9,7 @@ import pandas as pd
 from crosspath import incomplete, null_models
 from crosspath.epidemics.scenario import INTERVENTIONS
 from crosspath.epidemics.simulation import simulate
+from crosspath.errors import InputError
 from crosspath.network import ContactNetwork
 from crosspath.reporting.disease import Disease
 from crosspath.reporting.parts import Part
@@ -48,9 +49,10 @@ def changed_data(subject: Subject, disease: Disease) -> Part | None:
     for name, change in changes.items():
         for draw in range(1, _DRAWS + 1):
             changed, options["seed"] = change(), int(random.integers(2**32))
-            if not len(changed.coded_contacts):
-                return None
-            outbreaks = simulate(changed, **options)
+            try:
+                outbreaks = simulate(changed, **options)
+            except InputError:
+                return None  # A sample may have no contact, or fewer people than first cases.
             rows.append((name, draw, outbreaks.mean_size / outbreaks.people))
     data = pd.DataFrame(rows, columns=["data", "draw", "attack_rate"])
     rates = data.groupby("data", sort=False)["attack_rate"].agg(["mean", "min", "max"])

@@ -4,6 +4,9 @@ import pandas as pd
 import pytest
 
 from crosspath import InputError, describe, report, simulate, structure, synthetic
+from crosspath.reporting.disease import Disease
+from crosspath.reporting.robustness import changed_data
+from crosspath.reporting.subject import Subject
 from tests.analysis.networks import network_of
 from tests.analysis.reporting.pages import Page
 
@@ -189,3 +192,8 @@ def test_many_groups_many_days_and_few_runs_are_owned_up_to():
     assert "svg" not in page.parts["matrix-1"]
     assert "homophily-2" not in page.parts
     assert len(page.table("days")) == 40
+
+
+def test_a_sample_too_small_for_the_first_cases_is_left_out(small_school):
+    disease = Disease(small_school, {"rate": "1/h", "first_cases": 50, "runs": 6}, None, seed=1)
+    assert changed_data(Subject(small_school, by=None, seed=1), disease) is None
