@@ -88,7 +88,7 @@ def _record_on_commit(study: int, people: list[int], detail: str = "") -> None:
 
 
 def _cards_named(study: Study, details: Iterable[str]) -> QuerySet[Card]:
-    return study.cards.filter(number__in=set(map(Card.number_in, details)) - {None})
+    return study.cards.filter(number__in=set(filter(None, map(Card.number_in, details))))
 
 
 def _lacks(study: Study, name: str, page: files.Page) -> bool:
