@@ -10,7 +10,7 @@ from crosspath_server.refusals import RefusalError
 
 
 class ServerCommand(BaseCommand):
-    """Shows a refusal as one line, and keeps Django's general options out of `--help`."""
+    """Shows a refusal or an unusable file as one line, and hides Django's general options."""
 
     requires_system_checks = []
     suppressed_base_arguments = {
@@ -34,6 +34,10 @@ class ServerCommand(BaseCommand):
             return super().execute(*args, **options)
         except (ProtocolError, RefusalError) as error:
             raise CommandError(error) from error
+        except OSError as error:
+            if error.filename is None:
+                raise
+            raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from error
         except ValidationError as error:
             reasons = (f"{field}: {' '.join(texts)}" for field, texts in error.message_dict.items())
             raise CommandError(" ".join(reasons).replace("__all__: ", "")) from error

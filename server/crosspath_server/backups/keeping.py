@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from crosspath_server import data_dir
@@ -11,6 +11,7 @@ from crosspath_server.refusals import RefusalError
 
 KEEP_DAYS = 30
 PATTERN = "crosspath-*Z.zip"
+_ABANDONED_AFTER = timedelta(days=1)
 
 
 def usual_folder() -> Path:
@@ -29,6 +30,11 @@ def backups_in(folder: Path) -> Iterator[tuple[Path, Manifest]]:
 
 def delete_expired(folder: Path, *, now: datetime) -> list[Path]:
     expired = [file for file, manifest in backups_in(folder) if manifest.expires_at <= now]
+    # A backup that was killed midway leaves its draft, which holds people too.
+    for draft in folder.glob(".draft-*"):
+        with suppress(FileNotFoundError):
+            if draft.stat().st_mtime < (now - _ABANDONED_AFTER).timestamp():
+                expired.append(draft)
     for file in expired:
         file.unlink(missing_ok=True)
     return expired

@@ -1,5 +1,6 @@
 """Backs up a server, which may be running."""
 
+import logging
 import os
 import zipfile
 from collections.abc import Iterator
@@ -18,6 +19,8 @@ from crosspath_server.journal.recording import record_all
 from crosspath_server.refusals import RefusalError
 from crosspath_server.studies.services import check_storage_key
 
+logger = logging.getLogger(__name__)
+
 _REMADE = (f"{data_dir.DATABASE}*", ".*", "vega-*.js", "setup-token", "replaced-*")
 
 
@@ -30,7 +33,7 @@ def back_up(folder: Path, *, keep: timedelta, now: datetime) -> Path:
         raise RefusalError("newer_database", "The database is from a later release of Crosspath.")
     check_storage_key()
     if len(applied) == len(known):  # Not so just before an upgrade.
-        record_all()
+        _level_journal()
     file = folder / keeping.name_at(now)
     manifest = archive.Manifest(archive.FORMAT, version("crosspath"), now, now + keep, applied, [])
     try:
@@ -44,6 +47,14 @@ def back_up(folder: Path, *, keep: timedelta, now: datetime) -> Path:
         message = f"Cannot write a backup in {folder}: {error.strerror}."
         raise RefusalError("no_backup", message) from None
     return file
+
+
+def _level_journal() -> None:
+    """With the journal's disk gone, a backup is needed all the more."""
+    try:
+        record_all()
+    except (OSError, RefusalError) as error:
+        logger.error("The journal cannot be brought up to date: %s", str(error))
 
 
 def _write(zipped: zipfile.ZipFile, manifest: archive.Manifest, *, apart_from: Path) -> None:

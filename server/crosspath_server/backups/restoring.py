@@ -6,6 +6,7 @@ import zlib
 from datetime import datetime
 from pathlib import Path, PurePosixPath
 
+import msgspec
 from django.conf import settings
 from django.core.management import call_command
 from django.db import DataError, connection, transaction
@@ -26,7 +27,9 @@ def restore(file: Path, *, without_journal: bool, now: datetime) -> archive.Mani
     with archive.opened(file) as (zipped, manifest):
         _check_backup(file, zipped, manifest)
         data_dir.prepare()
-        _check_destination(without_journal=without_journal)
+        _check_database()
+        if not without_journal:
+            _check_journal(_real_study_tags(zipped, manifest))
         _unpack_files(zipped, aside=data_dir.path() / f"replaced-{now:%Y%m%dT%H%M%SZ}")
         for tag in journal.study_tags():
             journal.read(tag, journal.STUDY)  # Another server's is refused while we can go back.
@@ -51,7 +54,7 @@ def _check_backup(file: Path, zipped: zipfile.ZipFile, manifest: archive.Manifes
         raise RefusalError("bad_backup", f"{file} is damaged, at {damaged}.")
 
 
-def _check_destination(*, without_journal: bool) -> None:
+def _check_database() -> None:
     has_tables = Study._meta.db_table in connection.introspection.table_names()
     if has_tables and not is_database_empty():
         raise RefusalError(
@@ -59,13 +62,27 @@ def _check_destination(*, without_journal: bool) -> None:
             "The database already has studies or users, and a restore never overwrites them. "
             f"Stop the server, and move {data_dir.DATABASE}* away or name a new DATABASE_URL.",
         )
-    if not without_journal and not journal.folder().is_dir():
+
+
+def _check_journal(tags: set[str]) -> None:
+    """A folder alone proves nothing: a new volume or a first `serve` leaves an empty one."""
+    if not journal.folder().is_dir() or tags - set(journal.study_tags()):
         raise RefusalError(
             "no_journal",
-            f"There is no journal in {journal.folder()}. Copy the server's journal there: without "
-            "it, those erased since the backup come back, and phones that joined since are "
-            "refused. If it is lost, add --without-journal.",
+            f"The journal of this backup's studies is not in {journal.folder()}. Copy it there: "
+            "without it, those erased since the backup come back, and phones that joined since "
+            "are refused. If it is lost, add --without-journal.",
         )
+
+
+def _real_study_tags(zipped: zipfile.ZipFile, manifest: archive.Manifest) -> set[str]:
+    studies = (
+        dict(zip(table.columns, msgspec.json.decode(line), strict=True))
+        for table in manifest.tables
+        if table.model == Study._meta.label
+        for line in zipped.read(_member(table)).splitlines()
+    )
+    return {study["tag"] for study in studies if not study["is_rehearsal"]}
 
 
 def _unpack_files(zipped: zipfile.ZipFile, *, aside: Path) -> None:

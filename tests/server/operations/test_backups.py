@@ -1,11 +1,15 @@
+import os
+import shutil
 import zipfile
 from datetime import timedelta
 
 import pytest
 from django.core.management import CommandError, call_command
 
-from crosspath_server.backups import keeping
+from crosspath_server import data_dir
+from crosspath_server.backups import keeping, restoring
 from crosspath_server.backups.making import back_up
+from crosspath_server.journal import files as journal
 from crosspath_server.participants.models import PersonalDetails
 from crosspath_server.worker.loop import Worker
 from tests.support.studies import DAY, T0, act
@@ -57,3 +61,34 @@ def test_a_restore_refuses_what_is_not_whole_and_never_overwrites(backup, tmp_pa
         with pytest.raises(CommandError, match=reason):
             call_command("restore", backup)
     assert PersonalDetails.objects.get().name == "Quillon"
+
+
+def test_an_empty_folder_does_not_pass_for_the_journal(backup, study, monkeypatch):
+    monkeypatch.setattr(restoring, "is_database_empty", lambda: True)
+    shutil.rmtree(journal.folder() / study.tag)
+    with pytest.raises(CommandError, match="--without-journal"):
+        call_command("restore", backup)
+
+
+def test_a_journal_that_cannot_be_written_stops_no_backup(ann, tmp_path, monkeypatch, caplog):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("CROSSPATH_JOURNAL_DIR", str(tmp_path / "file" / "journal"))
+    call_command("backup")
+    assert len(list(keeping.backups_in(keeping.usual_folder()))) == 1
+    assert "The journal cannot be brought up to date" in caplog.text
+
+
+def test_a_place_that_cannot_be_written_is_named_in_one_line(backup, tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(restoring, "is_database_empty", lambda: True)
+    monkeypatch.setenv("CROSSPATH_STORAGE_KEY_FILE", str(tmp_path / "file" / "key"))
+    with pytest.raises(CommandError, match=f"Cannot use {tmp_path / 'file'}: File exists"):
+        call_command("restore", backup)
+
+
+def test_the_draft_of_a_killed_backup_expires(backup):
+    with data_dir.replacing(backup.with_name("under-way")) as draft:
+        abandoned = shutil.copy(draft.name, f"{draft.name}2")
+        os.utime(abandoned, (T0 - 1, T0 - 1))
+        assert list(map(str, keeping.delete_expired(backup.parent, now=act().now))) == [abandoned]
+    assert {file.name for file in backup.parent.iterdir()} == {backup.name, "under-way"}
