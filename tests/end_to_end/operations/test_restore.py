@@ -76,7 +76,8 @@ def test_phones_carry_on_and_the_erased_stay_erased(shell, join, database):
         with serve(shell):
             reports = [phone.upload(urgent=True) for phone in (ann, bob, dan)]
             assert [(r.error, r.acknowledged) for r in reports] == [(None, 1), (None, 0), (None, 1)]
-            assert exported("after") == before
+            # Dan's clock is tied to the server's afresh, in whole seconds.
+            assert exported("after") == [*before[:3], pytest.approx(before[3], abs=2)]
             meet(bob, join("eve"))
             assert exported("later")[:2] == [4, 3]
             assert (shell.folder / command("backup").strip()).parent == folder / "backups"
