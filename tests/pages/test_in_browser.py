@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 from tests.pages.table import PARTICIPANT, PUBLIC, all_rows
-from tests.support.browser import chromium
+from tests.support.browser import chromium, press
 from tests.support.live import local_console  # noqa: F401
 from tests.support.staff import run_tasks
 
@@ -58,3 +59,15 @@ def test_a_page_is_accessible_and_fits_the_screen(scene, row, browser, local_con
                     if found["impact"] in ("serious", "critical")
                 ]
     assert faults == []
+
+
+def test_a_phone_has_the_menu_behind_a_button(scene, browser, local_console):  # noqa: F811
+    session = scene.client("server owner").cookies["sessionid"].value
+    with browser.new_context(viewport={"width": 375, "height": 700}) as context:
+        context.add_cookies([{"name": "local_sessionid", "value": session, "url": local_console}])
+        page = context.new_page()
+        page.goto(f"{local_console}studies/{scene.study.pk}/jobs/")
+        expect(page.get_by_role("link", name="Audit log")).to_be_hidden()
+        press(page, "Menu")
+        press(page, "Audit log")
+        expect(page.get_by_role("heading", level=1)).to_have_text("Audit log")

@@ -18,7 +18,7 @@ from crosspath_server import clock
 from crosspath_server.accounts.models import User
 from crosspath_server.accounts.second_factor import has_second_factor
 from crosspath_server.audit.services import Act
-from crosspath_server.console.menu import SECTIONS, Section
+from crosspath_server.console.menu import Group, menu_for
 from crosspath_server.refusals import RefusalError
 from crosspath_server.studies.models import Role, Study
 from crosspath_server.studies.roles import DATA_STAFF, FIELD_STAFF, role_of
@@ -38,8 +38,8 @@ class Visit:
     section: str
 
     @property
-    def menu(self) -> list[Section]:
-        return [section for section in SECTIONS if self.role in section.roles]
+    def menu(self) -> list[Group]:
+        return menu_for(self.role)
 
     @property
     def is_owner(self) -> bool:

@@ -1,3 +1,5 @@
+"""A study's menu, in the order of a study's life."""
+
 from typing import NamedTuple
 
 from django.utils.functional import Promise
@@ -13,25 +15,69 @@ class Section(NamedTuple):
     roles: frozenset[Role]
 
 
-SECTIONS = [
-    Section("study", _("Overview"), ALL_STAFF),
-    Section("participants", _("Participants"), FIELD_STAFF),
-    Section("enrolment", _("Enrolment"), FIELD_STAFF),
-    Section("cards", _("Cards"), FIELD_STAFF),
-    Section("surveys", _("Surveys"), FIELD_STAFF),
-    Section("news", _("News"), FIELD_STAFF),
-    Section("quality", _("Data quality"), FIELD_STAFF),
-    Section("calibration", _("Calibration"), OWNERS),
-    Section("results", _("Results"), ALL_STAFF),
-    Section("cases", _("Cases"), ALL_STAFF),
-    Section("scenarios", _("Scenarios"), ALL_STAFF),
-    Section("virtual", _("Virtual epidemic"), ALL_STAFF),
-    Section("reports", _("Reports"), DATA_STAFF),
-    Section("exports", _("Exports"), DATA_STAFF),
-    Section("plans", _("Planning"), ALL_STAFF),
-    Section("settings", _("Settings"), OWNERS),
-    Section("staff", _("Staff"), OWNERS),
-    Section("statement", _("Data statement"), ALL_STAFF),
-    Section("audit", _("Audit log"), OWNERS),
-    Section("jobs", _("Background work"), ALL_STAFF),
+class Group(NamedTuple):
+    heading: Promise
+    sections: list[Section]
+
+
+# The overview stands above them all, in study_base.html.
+_GROUPS = [
+    Group(
+        _("Prepare"),
+        [
+            Section("settings", _("Settings"), OWNERS),
+            Section("plans", _("Planning"), ALL_STAFF),
+            Section("staff", _("Staff"), OWNERS),
+            Section("statement", _("Data statement"), ALL_STAFF),
+        ],
+    ),
+    Group(
+        _("Recruit"),
+        [
+            Section("participants", _("Participants"), FIELD_STAFF),
+            Section("enrolment", _("Enrolment"), FIELD_STAFF),
+            Section("cards", _("Cards"), FIELD_STAFF),
+        ],
+    ),
+    Group(
+        _("Collect"),
+        [
+            Section("quality", _("Data quality"), FIELD_STAFF),
+            Section("calibration", _("Calibration"), OWNERS),
+            Section("surveys", _("Surveys"), FIELD_STAFF),
+            Section("news", _("News"), FIELD_STAFF),
+        ],
+    ),
+    Group(
+        _("Analyse"),
+        [
+            Section("results", _("Results"), ALL_STAFF),
+            Section("cases", _("Cases"), ALL_STAFF),
+            Section("scenarios", _("Scenarios"), ALL_STAFF),
+            Section("virtual", _("Virtual epidemic"), ALL_STAFF),
+        ],
+    ),
+    Group(
+        _("Share"),
+        [
+            Section("reports", _("Reports"), DATA_STAFF),
+            Section("exports", _("Exports"), DATA_STAFF),
+        ],
+    ),
+    Group(
+        _("Records"),
+        [
+            Section("audit", _("Audit log"), OWNERS),
+            Section("jobs", _("Background work"), ALL_STAFF),
+        ],
+    ),
 ]
+
+
+def menu_for(role: Role) -> list[Group]:
+    """Without the sections that the role may not open, or a heading with nothing under it."""
+    return [
+        Group(heading, allowed)
+        for heading, sections in _GROUPS
+        if (allowed := [section for section in sections if role in section.roles])
+    ]

@@ -8,10 +8,10 @@ document.addEventListener("click", async ({ target }) => {
   }
 });
 
-// On a narrow screen, menus scroll sideways.
-for (const link of document.querySelectorAll("nav [aria-current]")) {
-  const list = link.closest("ul, .tabs");
-  if (list) list.scrollLeft = link.offsetLeft - list.offsetLeft - 48;
+// On a narrow screen, tabs scroll sideways.
+for (const link of document.querySelectorAll(".tabs [aria-current]")) {
+  const tabs = link.closest(".tabs");
+  tabs.scrollLeft = link.offsetLeft - tabs.offsetLeft - 48;
 }
 
 // A double click must not do a thing twice. The wait ends, since a download leaves the page open.
