@@ -22,3 +22,11 @@ def test_the_menu_offers_a_role_just_what_it_may_open(study, role, headings):
         for section in group.sections:
             url = reverse(section.url_name, args=[study.pk])
             assert (f'href="{url}"' in page) == (client.get(url).status_code == 200), url
+
+
+def test_a_page_that_is_missing_or_forbidden_leads_back(study):
+    client = signed_in(member(study, Role.ANALYST))
+    for url, status in ((reverse("audit", args=[study.pk]), 403), ("/nowhere", 404)):
+        response = client.get(url)
+        assert response.status_code == status
+        assert f'href="{reverse("studies")}"' in response.text

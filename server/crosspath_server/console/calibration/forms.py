@@ -46,8 +46,8 @@ class VersionForm(forms.Form):
 
 
 class HoldForm(forms.Form):
-    first = forms.CharField(label=_("One participant’s label"), max_length=64)
-    second = forms.CharField(label=_("The other’s label"), max_length=64)
+    first = forms.CharField(label=_("One participant’s id"), max_length=64)
+    second = forms.CharField(label=_("The other’s id"), max_length=64)
     distance_m = forms.FloatField(
         label=_("Distance (m)"), min_value=DISTANCE_LIMITS_M[0], max_value=DISTANCE_LIMITS_M[1]
     )

@@ -21,7 +21,7 @@ MOST_LOANS = 50
 
 class HandOutForm(forms.Form):
     participant = forms.CharField(
-        label=gettext_lazy("Participant’s id"),
+        label=gettext_lazy("Participant id"),
         help_text=gettext_lazy("The suggestions are those who have consented and have no device."),
         max_length=64,
         widget=forms.TextInput({"list": "waiting", "autocomplete": "off"}),

@@ -20,7 +20,7 @@ from crosspath_server.studies.roles import OWNERS
 class FilterForm(forms.Form):
     actor = forms.ChoiceField(label=_("Who"), required=False)
     action = forms.ChoiceField(label=_("What"), required=False)
-    participant = forms.CharField(label=_("Participant’s label"), required=False, max_length=64)
+    participant = forms.CharField(label=_("Participant id"), required=False, max_length=64)
     first = DayField(label=_("From"))
     last = DayField(label=_("Until"))
 

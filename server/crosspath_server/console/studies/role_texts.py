@@ -7,7 +7,7 @@ ROLE_TEXTS = {
         "Enrols and looks after participants, and sees their names, answers and data quality. "
         "Cannot export."
     ),
-    Role.ANALYST: _("Sees results and exports data under pseudonyms. Never sees a name or label."),
+    Role.ANALYST: _("Sees results and exports data under pseudonyms. Never sees a name or id."),
     Role.OWNER: _(
         "Does all that coordinators and analysts do, manages the settings and staff, and reads "
         "the audit log."

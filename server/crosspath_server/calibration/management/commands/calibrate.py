@@ -28,7 +28,7 @@ class Command(ServerCommand):
         add = parser.add_argument
         add("study", type=int, help="the study's number")
         add("--models", type=Path, metavar="FILE", help="import a table of phone models")
-        add("--guide", nargs=2, metavar="LABEL", help="lead two participants through holds")
+        add("--guide", nargs=2, metavar="ID", help="lead two participants through holds")
         add("--curve", metavar="holds|FILE.json", help="make a version with this curve")
         add("--learn", choices=LEARNING, help="make a version that learns these offsets")
         add("--apply", type=int, metavar="VERSION", help="rebuild the contacts under a version")
