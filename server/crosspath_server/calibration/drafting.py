@@ -66,7 +66,7 @@ def make_version(
         raise RefusalError("no_fit", _("No calibration: %(why)s.") % {"why": error}) from error
 
     with transaction.atomic():
-        Study.objects.select_for_update(no_key=True).get(pk=study.pk)
+        study.lock()
         version = freeze(
             study,
             fit.calibration if fit else calibration,

@@ -8,6 +8,7 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
+from django.core.paginator import Page
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -19,6 +20,7 @@ from crosspath_server.accounts.models import User
 from crosspath_server.accounts.second_factor import has_second_factor
 from crosspath_server.audit.services import Act
 from crosspath_server.console.menu import Group, menu_for
+from crosspath_server.console.paging import PAGE_SIZE, Listable, page_of
 from crosspath_server.refusals import RefusalError
 from crosspath_server.studies.models import Role, Study
 from crosspath_server.studies.roles import DATA_STAFF, FIELD_STAFF, role_of
@@ -57,6 +59,9 @@ class Visit:
     def posted(self) -> dict[str, Any]:
         """A form's `data` and `files`: `Form(**visit.posted)` is bound only after a POST."""
         return posted(self.request)
+
+    def page_of(self, items: Listable, size: int = PAGE_SIZE) -> "Page[Any]":
+        return page_of(self.request, items, size)
 
     def render(self, template: str, **context: object) -> HttpResponse:
         return render(self.request, template, {"visit": self, "study": self.study, **context})

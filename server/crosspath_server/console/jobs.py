@@ -1,4 +1,3 @@
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
@@ -8,7 +7,7 @@ from crosspath_server.studies.roles import ALL_STAFF
 
 @study_page(ALL_STAFF, "jobs")
 def jobs(visit: Visit) -> HttpResponse:
-    page = Paginator(visit.study.jobs.order_by("-pk"), 50).get_page(visit.request.GET.get("page"))
+    page = visit.page_of(visit.study.jobs.order_by("-pk"))
     return visit.render("console/jobs.html", page=page)
 
 

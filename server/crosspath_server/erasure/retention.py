@@ -1,6 +1,6 @@
 """The end of a study: it closes after its last day, and is emptied after its retention period."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 from django.db import transaction
 from django.utils.translation import gettext_noop
@@ -13,6 +13,7 @@ from crosspath_server.erasure.traces import empty_write_ahead_log
 from crosspath_server.jobs.models import Job
 from crosspath_server.jobs.services import start
 from crosspath_server.participants.models import Participant
+from crosspath_server.studies.life_cycle import deletion_time
 from crosspath_server.studies.models import Study
 from crosspath_server.studies.schedule import day_span
 from crosspath_server.studies.signals import study_purged
@@ -56,6 +57,5 @@ def purge(job: Job) -> None:
 
 
 def _has_expired(study: Study, now: datetime) -> bool:
-    if study.closed_at is None or study.retention_days is None:
-        return False
-    return (now - study.closed_at) / timedelta(days=1) >= study.retention_days
+    due = deletion_time(study, study.closed_at)
+    return due is not None and now >= due

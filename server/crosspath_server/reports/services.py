@@ -36,7 +36,7 @@ CHOICES = (
 def request_report(*, study: Study, selection: Selection, act: Act) -> Report:
     """Have the worker write a report."""
     selection.check(study)
-    Study.objects.select_for_update(no_key=True).get(pk=study.pk)
+    study.lock()
     if Report.objects.filter(
         study=study, job__state__in=[Job.State.WAITING, Job.State.RUNNING]
     ).exists():

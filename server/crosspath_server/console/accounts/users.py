@@ -1,7 +1,6 @@
 """Everyone's accounts. An account can span studies, so no study's owner has a say here."""
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.db.models import Count
 from django.db.models.functions import Lower
 from django.http import HttpRequest, HttpResponse
@@ -13,13 +12,14 @@ from crosspath_server.accounts.second_factor import has_second_factor, users_wit
 from crosspath_server.console.access import FORM, act_of, server_page
 from crosspath_server.console.accounts.links import make_reset_link
 from crosspath_server.console.accounts.services import remove_second_factor, switch_account
+from crosspath_server.console.paging import page_of
 from crosspath_server.refusals import RefusalError
 
 
 @server_page()
 def users(request: HttpRequest) -> HttpResponse:
     found = User.objects.annotate(studies=Count("memberships")).order_by(Lower("username"), "pk")
-    page = Paginator(found, 50).get_page(request.GET.get("page"))
+    page = page_of(request, found)
     context = {"page": page, "with_second_factor": users_with_second_factor()}
     return render(request, "console/accounts/users.html", context)
 
@@ -28,9 +28,8 @@ def users(request: HttpRequest) -> HttpResponse:
 def user(request: HttpRequest, user_id: int) -> HttpResponse:
     account = get_object_or_404(User, pk=user_id)
     if account == request.user:
-        return redirect(
-            "account"
-        )  # Where changes need the password, and nobody locks themself out.
+        # There changes need the password, and nobody locks themself out.
+        return redirect("account")
     act, link = act_of(request), None
     try:
         match request.POST.get("action"):

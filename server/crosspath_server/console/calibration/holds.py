@@ -8,7 +8,7 @@ from crosspath_server.calibration.models import Hold
 from crosspath_server.console.access import FORM, POST, Visit, study_page
 from crosspath_server.console.calibration.forms import HoldForm
 from crosspath_server.console.calibration.frame import render_tab
-from crosspath_server.console.quality.frame import page_of, refusals_as_warnings
+from crosspath_server.console.quality.frame import refusals_as_warnings
 from crosspath_server.contacts.holders import Holders
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.studies.roles import OWNERS
@@ -24,7 +24,7 @@ def holds(visit: Visit) -> HttpResponse:
             pair = find_pair(visit.study, values["first"], values["second"])
             add_hold(pair=pair, distance_m=values["distance_m"], start_s=now_s, act=visit.act)
             return visit.redirect("holds")
-    page = page_of(visit, [hold for hold in newest_first if hold.end_s is not None], 20)
+    page = visit.page_of([hold for hold in newest_first if hold.end_s is not None], 20)
     holders = Holders(visit.study, None, by_device=True)
     heard = [(hold, heard_in(hold, holders).rssi_dbm) for hold in page]
     return render_tab(

@@ -9,7 +9,6 @@ from crosspath_server.calibration.phone_models import import_models, remove_mode
 from crosspath_server.console.access import FORM, POST, Visit, study_page
 from crosspath_server.console.calibration.forms import ModelsForm
 from crosspath_server.console.calibration.frame import render_tab
-from crosspath_server.console.quality.frame import page_of
 from crosspath_server.devices.models import Device
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.participants.consenting import consenting
@@ -31,7 +30,7 @@ def phone_models(visit: Visit) -> HttpResponse:
     devices = Device.objects.filter(participant__in=consenting(study))
     fleet = devices.values_list("model").annotate(count=Count("pk")).order_by("-count", "model")
     rows = [(name, count, table and table.offsets.get(model_key(name))) for name, count in fleet]
-    return render_tab(visit, "phone_models", form=form, table=table, page=page_of(visit, rows))
+    return render_tab(visit, "phone_models", form=form, table=table, page=visit.page_of(rows))
 
 
 @study_page(OWNERS, "calibration", POST)

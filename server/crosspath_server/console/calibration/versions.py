@@ -1,7 +1,6 @@
 from django.db.models import F, Max, Min
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
 from crosspath.charts.path_loss import path_loss_curve
@@ -9,9 +8,9 @@ from crosspath.distance.calibration_file import calibration_text
 from crosspath.sensing.calibration import CLASS_EDGES_M
 from crosspath_server.calibration import applying, drafting
 from crosspath_server.console.access import FORM, POST, Visit, study_page
+from crosspath_server.console.attachments import attachment
 from crosspath_server.console.calibration.forms import LEARNING, VersionForm
 from crosspath_server.console.calibration.frame import render_tab
-from crosspath_server.console.quality.frame import page_of
 from crosspath_server.contacts.deriving import derivation_of
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.results.summarising import fitted
@@ -35,7 +34,7 @@ def versions(visit: Visit) -> HttpResponse:
         "versions",
         form=form,
         in_use=in_use,
-        page=page_of(visit, study.calibrations.defer("phone_models").order_by("-version"), 10),
+        page=visit.page_of(study.calibrations.defer("phone_models").order_by("-version"), 10),
         job=study.jobs.filter(title__in=[drafting.TITLE, applying.TITLE]).last(),
     )
 
@@ -71,9 +70,5 @@ def apply(visit: Visit, version: int) -> HttpResponse:
 @study_page(OWNERS, "calibration")
 def download(visit: Visit, version: int) -> HttpResponse:
     chosen = get_object_or_404(visit.study.calibrations, version=version)
-    disposition = content_disposition_header(True, f"calibration-{version}.json")
-    return HttpResponse(
-        calibration_text(chosen.numbers),
-        content_type="application/json",
-        headers={"Content-Disposition": disposition},
-    )
+    text = calibration_text(chosen.numbers)
+    return attachment(f"calibration-{version}.json", text, "application/json")

@@ -3,7 +3,6 @@
 from collections import Counter
 
 from django import forms
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
@@ -12,8 +11,6 @@ from crosspath_server.cards.stock import follows_covidcard_rule, set_covidcard_r
 from crosspath_server.console.access import FORM, Visit, study_page
 from crosspath_server.participants.lookup import label_key
 from crosspath_server.studies.roles import FIELD_STAFF, OWNERS
-
-PAGE_SIZE = 50
 
 
 class FilterForm(forms.Form):
@@ -45,7 +42,7 @@ def listing(visit: Visit) -> HttpResponse:
     return visit.render(
         "console/cards/inventory.html",
         form=form,
-        page=Paginator(found, PAGE_SIZE).get_page(visit.request.GET.get("page")),
+        page=visit.page_of(found),
         total=len(every),
         out=sum(standing.card.is_out for standing in every),
         in_stock=Counter(standing.state for standing in every)[State.IN_STOCK],

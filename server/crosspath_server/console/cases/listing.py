@@ -9,7 +9,6 @@ from crosspath_server.cases.recording import cases_of
 from crosspath_server.cases.reports import reporters
 from crosspath_server.console.access import Visit, study_page
 from crosspath_server.console.cases.frame import identities, render_tab
-from crosspath_server.console.quality.frame import page_of
 from crosspath_server.studies.roles import ALL_STAFF
 
 
@@ -18,7 +17,7 @@ def cases(visit: Visit) -> HttpResponse:
     study = visit.study
     if not tracing_of(study).is_on:
         return visit.render("console/cases/off.html")
-    page = page_of(visit, cases_of(study).select_related("participant").order_by("-onset", "-pk"))
+    page = visit.page_of(cases_of(study).select_related("participant").order_by("-onset", "-pk"))
     who = identities(visit, [case.participant for case in page], "Cases")
     if page:
         visit.act.record(study, gettext_noop("Looked at the cases"))
@@ -39,7 +38,7 @@ def chances(visit: Visit) -> HttpResponse:
         return render_tab(visit, "case_chances", "chances")
     found = latest_chances(tracing=tracing, now=visit.act.now)
     others = found.rows.exclude(status="case").select_related("participant")
-    page = page_of(visit, others.order_by(F("score").desc(nulls_last=True), "pk"))
+    page = visit.page_of(others.order_by(F("score").desc(nulls_last=True), "pk"))
     who = identities(visit, [row.participant for row in page], "Chance of infection")
     if page:
         visit.act.record(study, gettext_noop("Looked at the chances of infection"))

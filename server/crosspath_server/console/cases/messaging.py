@@ -22,7 +22,6 @@ from crosspath_server.cases.recipients import (
 )
 from crosspath_server.console.access import FORM, POST, Visit, study_page
 from crosspath_server.console.cases.frame import case_of, direction_of, identities, render_tab
-from crosspath_server.console.quality.frame import page_of
 from crosspath_server.studies.models import Study
 from crosspath_server.studies.roles import FIELD_STAFF
 
@@ -135,7 +134,7 @@ def sent(visit: Visit) -> HttpResponse:
         waiting=everything.filter(due_at__gt=visit.act.now).aggregate(
             people=Count("pk"), due_at=Min("due_at")
         ),
-        page=page_of(visit, delivered.annotate(people=Count("pk")).order_by("-day")),
+        page=visit.page_of(delivered.annotate(people=Count("pk")).order_by("-day")),
     )
 
 

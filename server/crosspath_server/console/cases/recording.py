@@ -14,8 +14,7 @@ from crosspath_server.cases.reports import dismiss_reports, reporters, reports_o
 from crosspath_server.console.access import FORM, POST, Visit, study_page
 from crosspath_server.console.cases.frame import case_of, identities, render_tab
 from crosspath_server.console.enrolment.choosing import person_of
-from crosspath_server.console.quality.frame import page_of
-from crosspath_server.console.studies.fields import DayField
+from crosspath_server.console.fields import DayField
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.participants.lookup import by_label
 from crosspath_server.participants.models import Participant
@@ -62,7 +61,7 @@ class NewCaseForm(CaseForm):
 @study_page(FIELD_STAFF, "cases")
 def reports(visit: Visit) -> HttpResponse:
     require_tracing(visit.study)
-    page = page_of(visit, reporters(visit.study))
+    page = visit.page_of(reporters(visit.study))
     found = reports_of(visit.study, list(page))
     who = identities(visit, [report.person for report in found], "Reports of illness")
     if found:

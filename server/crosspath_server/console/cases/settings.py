@@ -10,8 +10,8 @@ from crosspath_server.cases.configuring import configure, tracing_of
 from crosspath_server.cases.messaging import wording
 from crosspath_server.console.access import FORM, POST, Visit, study_page
 from crosspath_server.console.cases.frame import render_tab
+from crosspath_server.console.fields import TextField
 from crosspath_server.console.seir_form import SeirForm
-from crosspath_server.console.studies.fields import TextField
 from crosspath_server.pages.forms import TimeInput, showing_refusals
 from crosspath_server.staleness import refuse_if_stale
 from crosspath_server.studies.roles import OWNERS

@@ -2,7 +2,8 @@ import io
 from collections.abc import Mapping, Sequence
 
 from django.http import HttpResponse
-from django.utils.http import content_disposition_header
+
+from crosspath_server.console.attachments import CSV, attachment
 
 
 def csv_download(
@@ -16,5 +17,4 @@ def csv_download(
     file = io.BytesIO()
     file.write("\ufeff".encode())  # Without it, Excel does not read the file as UTF-8.
     write_csv(pd.DataFrame(list(rows), columns=list(columns)), file)
-    headers = {"Content-Disposition": content_disposition_header(True, name)}
-    return HttpResponse(file.getvalue(), content_type="text/csv; charset=utf-8", headers=headers)
+    return attachment(name, file.getvalue(), CSV)

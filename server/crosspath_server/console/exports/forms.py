@@ -5,6 +5,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from crosspath_server.console.access import Visit
+from crosspath_server.console.fields import SwitchField
 from crosspath_server.exports.selection import MAX_SUPPRESS_BELOW, NEAR, Selection
 from crosspath_server.pages.forms import DateInput, TimeInput
 
@@ -14,10 +15,6 @@ def _ticks(label: Any, choices: Any = (), **options: Any) -> forms.MultipleChoic
     return forms.MultipleChoiceField(
         label=label, choices=choices, widget=widget, required=False, **options
     )
-
-
-def _switch(label: Any, help_text: Any) -> forms.BooleanField:
-    return forms.BooleanField(label=label, help_text=help_text, required=False)
 
 
 class SelectionForm(forms.Form):
@@ -36,14 +33,14 @@ class SelectionForm(forms.Form):
         ],
         initial=NEAR,
     )
-    drop_handover_days = _switch(
+    drop_handover_days = SwitchField(
         _("Drop hand-out and collection days"),
         _("Devices lie together on their first and last days, which looks like close contact."),
     )
-    for_sharing = _switch(
+    for_sharing = SwitchField(
         _("For sharing outside the study team"), _("Keeps only people who agreed to that.")
     )
-    shift_dates = _switch(
+    shift_dates = SwitchField(
         _("Shift dates"), _("By a secret number of weeks. Weekdays and times of day are kept.")
     )
     suppress_below = forms.IntegerField(
@@ -53,8 +50,8 @@ class SelectionForm(forms.Form):
         min_value=2,
         max_value=MAX_SUPPRESS_BELOW,
     )
-    sightings = _switch(_("Raw sightings"), _("Every signal strength. This can be very large."))
-    free_text = _switch(
+    sightings = SwitchField(_("Raw sightings"), _("Every signal strength. This can be very large."))
+    free_text = SwitchField(
         _("Free text"), _("Typed answers and reasons for exclusions. They may hold names.")
     )
     table_format = forms.ChoiceField(

@@ -5,10 +5,10 @@ import ssl
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
 from crosspath_server.console.access import FORM, Visit, study_page
+from crosspath_server.console.attachments import attachment
 from crosspath_server.console.exports.forms import TokenForm
 from crosspath_server.exports.models import ApiToken
 from crosspath_server.exports.tokens import create_token, revoke_token
@@ -55,9 +55,7 @@ def authority(visit: Visit) -> HttpResponse:
     certificate = authority_der()
     if certificate is None:
         raise Http404
-    headers = {"Content-Disposition": content_disposition_header(True, _CERTIFICATE)}
-    pem = ssl.DER_cert_to_PEM_cert(certificate)
-    return HttpResponse(pem, "application/x-pem-file", headers=headers)
+    return attachment(_CERTIFICATE, ssl.DER_cert_to_PEM_cert(certificate), "application/x-pem-file")
 
 
 def _visible(visit: Visit) -> QuerySet[ApiToken]:

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
@@ -7,15 +5,16 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from crosspath_server.console.access import FORM, Visit, study_page
+from crosspath_server.console.attachments import CSV
 from crosspath_server.console.planning.designs import DesignsForm, usual_designs
 from crosspath_server.console.planning.population import PopulationForm
 from crosspath_server.console.planning.wording import advice
-from crosspath_server.console.scenarios.saved import confirm_deletion, download_of, listing
+from crosspath_server.console.scenarios.saved import confirm_deletion, download_of, listing, showing
 from crosspath_server.console.scenarios.wording import disease_in_words
 from crosspath_server.planning.models import SavedPlan
 from crosspath_server.planning.services import plans_of, renew_plan, save_plan, script_of
 from crosspath_server.refusals import RefusalError
-from crosspath_server.results.saving import delete_if_refused, has_changed, may_delete
+from crosspath_server.results.saving import delete_if_refused
 from crosspath_server.studies.roles import ALL_STAFF
 
 
@@ -39,11 +38,9 @@ def plan(visit: Visit, plan: int) -> HttpResponse:
     saved = _renewed(visit, plan)
     if saved.fault:
         return visit.redirect("change_plan", saved.pk)
-    context: dict[str, Any] = {"saved": saved, "may_delete": may_delete(saved, visit.act)}
+    context = showing(visit, saved, "plan")
     if result := saved.result:
         context |= {
-            "result": result,
-            "has_changed": has_changed(saved),
             "advice": list(advice(result, visit.study.scan_interval_s)),
             "disease": disease_in_words(result["settings"]["disease"]),
             "script": script_of(saved),
@@ -57,7 +54,7 @@ def download_plan(visit: Visit, plan: int) -> HttpResponse:
     if saved.result is None:
         raise RefusalError("conflict", _("This plan has no result yet."))
     visit.act.record(visit.study, gettext_noop("Downloaded a plan"), str(saved))
-    return download_of(saved, saved.result["table"].encode(), "csv", "text/csv; charset=utf-8")
+    return download_of(saved, saved.result["table"].encode(), "csv", CSV)
 
 
 @study_page(ALL_STAFF, "plans", FORM)

@@ -6,6 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from crosspath_server.console.access import Visit
+from crosspath_server.console.fields import SwitchField
 from crosspath_server.console.scenarios.disease import DiseaseForm
 from crosspath_server.console.scenarios.options import (
     OptionField,
@@ -39,10 +40,6 @@ class RatesField(RateField):
         return ", ".join(map("=".join, value.items())) if is_by_class else value
 
 
-def _switch(label: Any, help_text: Any, *, initial: bool = False) -> forms.BooleanField:
-    return forms.BooleanField(label=label, help_text=help_text, initial=initial, required=False)
-
-
 class BaselineForm(DiseaseForm):
     DETAILS = (
         *("start", "first_cases", "imports", "loop_every", "duration", "large"),
@@ -59,7 +56,7 @@ class BaselineForm(DiseaseForm):
         _("Transmission rate"),
         _("Per hour of contact, such as 0.5/h. Or by distance: 0-1m=2/h, 1-2m=1/h."),
     )
-    loop = _switch(
+    loop = SwitchField(
         _("Repeat the contacts until the outbreak ends"),
         _("Otherwise nothing spreads after the data ends."),
         initial=True,
@@ -86,11 +83,11 @@ class BaselineForm(DiseaseForm):
         help_text=_("An attribute that holds a factor for each person."),
         required=False,
     )
-    logistic = _switch(
+    logistic = SwitchField(
         _("Use CovidCard’s model of transmission"), _("From minutes at each distance, not a rate.")
     )
-    static = _switch(_("Ignore when people met"), _("Only each pair’s total time counts."))
-    correct_misses = _switch(
+    static = SwitchField(_("Ignore when people met"), _("Only each pair’s total time counts."))
+    correct_misses = SwitchField(
         _("Correct for missed sightings"), _("By the study’s estimated miss rate."), initial=True
     )
 

@@ -2,16 +2,15 @@
 
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpResponse
-from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from crosspath_server.console.access import Visit
+from crosspath_server.console.attachments import attachment
 from crosspath_server.results.saved import Run, SavedRun, forget_erased
-from crosspath_server.results.saving import delete_run, may_delete, stamp_of
+from crosspath_server.results.saving import delete_run, has_changed, may_delete, stamp_of
 
 _PER_PAGE = 25
 
@@ -20,8 +19,19 @@ def listing(visit: Visit, runs: QuerySet[Run]) -> dict[str, Any]:
     """The context of console/scenarios/runs.html."""
     forget_erased(runs, visit.study)
     light = runs.select_related("job", "created_by").defer("result")
-    page = Paginator(light, _PER_PAGE).get_page(visit.request.GET.get("page"))
+    page = visit.page_of(light, _PER_PAGE)
     return {"page": page, "stamp": stamp_of(visit.study) if page else ""}
+
+
+def showing(visit: Visit, run: SavedRun, noun: str) -> dict[str, Any]:
+    """The context of console/scenarios/run.html. `noun` ends the names of the run's URLs."""
+    return {
+        "saved": run,
+        "result": run.result,
+        "has_changed": run.result is not None and has_changed(run),
+        "may_delete": may_delete(run, visit.act),
+        "links": {verb: f"{verb}_{noun}" for verb in ("download", "change", "delete")},
+    }
 
 
 def confirm_deletion(visit: Visit, run: SavedRun) -> HttpResponse:
@@ -34,5 +44,4 @@ def confirm_deletion(visit: Visit, run: SavedRun) -> HttpResponse:
 
 def download_of(run: SavedRun, content: bytes, suffix: str, content_type: str) -> HttpResponse:
     name = f"{slugify(run.name) or slugify(str(run))}.{suffix}"
-    headers = {"Content-Disposition": content_disposition_header(True, name)}
-    return HttpResponse(content, content_type, headers=headers)
+    return attachment(name, content, content_type)

@@ -10,9 +10,8 @@ from crosspath.charts.scenarios import ROW_PX
 from crosspath.units import format_duration
 from crosspath_server.console.access import FORM, Visit, study_page
 from crosspath_server.console.scenarios import wording
-from crosspath_server.console.scenarios.saved import confirm_deletion, download_of, listing
+from crosspath_server.console.scenarios.saved import confirm_deletion, download_of, listing, showing
 from crosspath_server.refusals import RefusalError
-from crosspath_server.results.saving import has_changed, may_delete
 from crosspath_server.scenarios.models import SavedComparison
 from crosspath_server.scenarios.repeating import archive_of, script_of
 from crosspath_server.scenarios.services import can_compare, comparisons_of, renew_comparison
@@ -35,8 +34,7 @@ def comparison(visit: Visit, comparison: int) -> HttpResponse:
         return visit.redirect("change_comparison", saved.pk)
     return visit.render(
         "console/scenarios/comparison.html",
-        saved=saved,
-        may_delete=may_delete(saved, visit.act),
+        **showing(visit, saved, "comparison"),
         **_findings(saved),
     )
 
@@ -65,8 +63,6 @@ def _findings(saved: SavedComparison) -> dict[str, Any]:
         return {}
     rows = result["scenarios"]
     return {
-        "result": result,
-        "has_changed": has_changed(saved),
         "findings": wording.findings(result),
         "caution": wording.caution(result),
         "disease": wording.disease_in_words(rows[0]["settings"]),

@@ -2,7 +2,6 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from django import forms
-from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -13,7 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from crosspath_server.audit.models import Entry
 from crosspath_server.audit.services import Agent
 from crosspath_server.console.access import Visit, server_page, study_page
-from crosspath_server.console.studies.fields import DayField
+from crosspath_server.console.fields import DayField
+from crosspath_server.console.paging import page_of
 from crosspath_server.studies.roles import OWNERS
 
 
@@ -72,7 +72,7 @@ def server_log(request: HttpRequest) -> HttpResponse:
 def _filtered(request: HttpRequest, entries: QuerySet[Entry]) -> dict[str, object]:
     form = FilterForm(entries, request.GET)
     found = form.matches().select_related("participant").order_by("-pk")
-    return {"form": form, "page": Paginator(found, 50).get_page(request.GET.get("page"))}
+    return {"form": form, "page": page_of(request, found)}
 
 
 def _midnight(day: date) -> datetime:

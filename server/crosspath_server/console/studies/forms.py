@@ -1,13 +1,11 @@
 """The forms for a study's settings. Fields are named as on `Study`."""
 
-from typing import Any
-
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
 from crosspath_protocol.batch import MAX_SCAN_INTERVAL_S, MIN_SCAN_INTERVAL_S
-from crosspath_server.console.studies.fields import DayField, LinesField, TextField, time_zones
+from crosspath_server.console.fields import DayField, LinesField, SwitchField, TextField, time_zones
 from crosspath_server.pages.forms import TimeInput
 from crosspath_server.studies.models import ConsentText
 
@@ -92,10 +90,6 @@ class PeopleForm(forms.Form):
     )
 
 
-def _switch(label: Any, help_text: Any) -> forms.BooleanField:
-    return forms.BooleanField(label=label, help_text=help_text, required=False)
-
-
 class PrivacyForm(forms.Form):
     retention_days = forms.IntegerField(
         label=_("Days to keep data after the study closes"),
@@ -107,19 +101,19 @@ class PrivacyForm(forms.Form):
             "Leave it empty to keep the data."
         ),
     )
-    requires_second_factor = _switch(
+    requires_second_factor = SwitchField(
         _("Staff need a second factor"),
         _("Nobody opens this study’s pages without an authenticator app."),
     )
-    shows_own_counts = _switch(
+    shows_own_counts = SwitchField(
         _("Participants see their own contact counts"),
         _("Turn this off if seeing the counts could change how people behave."),
     )
-    allows_diaries = _switch(
+    allows_diaries = SwitchField(
         _("Allow contact diaries and friendship surveys"),
         _("These show participants each other’s names."),
     )
-    stable_pseudonyms = _switch(
+    stable_pseudonyms = SwitchField(
         _("Use the same pseudonyms in every export"),
         _("Otherwise each export has its own, and two cannot be joined by them."),
     )

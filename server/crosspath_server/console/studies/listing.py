@@ -1,6 +1,5 @@
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
-from django.core.paginator import Paginator
 from django.db.models import Count, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -10,6 +9,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from crosspath_server.accounts.setup import needs_setup
 from crosspath_server.console.access import FORM, act_of, posted, user_of
+from crosspath_server.console.paging import page_of
 from crosspath_server.console.studies.forms import NewStudyForm
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.participants.consenting import TAKING_PART
@@ -39,7 +39,7 @@ def studies(request: HttpRequest) -> HttpResponse:
     found = studies_of(user).annotate(
         taking_part=Count("participants", filter=is_taking_part),
     )
-    page = Paginator(found.order_by("-pk"), 50).get_page(request.GET.get("page"))
+    page = page_of(request, found.order_by("-pk"))
     roles = dict(user.memberships.values_list("study", "role"))
     rows = [(study, Role.OWNER if user.is_superuser else Role(roles[study.pk])) for study in page]
     context = {"page": page, "rows": rows, "may_create": may_create_studies(user)}

@@ -1,12 +1,11 @@
 from django import forms
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from crosspath_server.console.access import FORM, POST, Visit, study_page
-from crosspath_server.console.studies.fields import TextField
+from crosspath_server.console.fields import TextField
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.studies.news import publish_news, remove_news
 from crosspath_server.studies.roles import FIELD_STAFF
@@ -32,7 +31,7 @@ def news(visit: Visit) -> HttpResponse:
     return visit.render(
         "console/studies/news.html",
         form=form,
-        page=Paginator(study.news.order_by("-pk"), 20).get_page(visit.request.GET.get("page")),
+        page=visit.page_of(study.news.order_by("-pk"), 20),
         readers=study.participants.filter(allows_messages=True, withdrawn_at=None).count(),
     )
 

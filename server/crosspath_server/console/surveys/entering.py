@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from crosspath_server.console.access import FORM, Visit, study_page
+from crosspath_server.console.attachments import CSV, attachment
 from crosspath_server.console.surveys.access import render_tab, survey_page
 from crosspath_server.console.surveys.forms import ImportForm, PersonForm
 from crosspath_server.pages.forms import showing_refusals
@@ -85,11 +86,7 @@ def example(visit: Visit) -> HttpResponse:
         f"S002,{day},negative,antigen",
         f"S003,{day},unclear,",
     ]
-    return HttpResponse(
-        "".join(f"{line}\r\n" for line in lines),
-        content_type="text/csv; charset=utf-8",
-        headers={"Content-Disposition": 'attachment; filename="test-results-example.csv"'},
-    )
+    return attachment("test-results-example.csv", "".join(f"{line}\r\n" for line in lines), CSV)
 
 
 def _in_words(done: Imported) -> str:

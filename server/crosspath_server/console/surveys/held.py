@@ -1,6 +1,5 @@
 """Responses from phones that no longer fitted their survey."""
 
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
@@ -15,7 +14,7 @@ from crosspath_server.surveys.receiving import REWORDED, accept_reworded, held_i
 @study_page(FIELD_STAFF, "surveys")
 def listing(visit: Visit) -> HttpResponse:
     found = held_in(visit.study).select_related("participant").prefetch_related("answers__about")
-    page = Paginator(found.order_by("-pk"), PER_PAGE).get_page(visit.request.GET.get("page"))
+    page = visit.page_of(found.order_by("-pk"), PER_PAGE)
     if page:
         visit.act.record(visit.study, gettext_noop("Looked at survey responses"), "Held")
     return visit.render("console/surveys/held.html", page=page, reworded=REWORDED)

@@ -7,10 +7,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from crosspath_server.console.access import FORM, POST, Visit, study_page
-from crosspath_server.console.quality.frame import page_of
+from crosspath_server.console.fields import TextField
 from crosspath_server.console.scenarios.options import PercentField
 from crosspath_server.console.seir_form import SeirForm
-from crosspath_server.console.studies.fields import TextField
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.studies.roles import FIELD_STAFF, OWNERS
 from crosspath_server.virtual import releasing
@@ -113,7 +112,7 @@ def news(visit: Visit) -> HttpResponse:
     return visit.render(
         "console/virtual/news.html",
         form=form,
-        page=page_of(visit, Bulletin.objects.filter(experiment__study=study).order_by("-pk"), 20),
+        page=visit.page_of(Bulletin.objects.filter(experiment__study=study).order_by("-pk"), 20),
         readers=arms_in(study).filter(is_told=True, **readers).count(),
     )
 

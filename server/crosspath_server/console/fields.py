@@ -1,3 +1,5 @@
+"""Form fields that several sections use."""
+
 import zoneinfo
 from datetime import date
 from functools import cache
@@ -31,6 +33,13 @@ class LinesField(forms.CharField):
     def clean(self, value: Any) -> list[str]:
         lines = (line.strip() for line in super().clean(value).splitlines())
         return list(dict.fromkeys(filter(None, lines)))
+
+
+class SwitchField(forms.BooleanField):
+    """A box that may be left empty."""
+
+    def __init__(self, label: Any, help_text: Any = "", *, initial: bool = False) -> None:
+        super().__init__(label=label, help_text=help_text, initial=initial, required=False)
 
 
 class DayField(forms.DateField):
