@@ -9,7 +9,8 @@ from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 
 from django.db import Error, InterfaceError, OperationalError, connection, transaction
-from django.db.models import F
+from django.db.models import F, QuerySet
+from django.dispatch import Signal
 from django.utils.module_loading import import_string
 from django_tasks import task
 
@@ -21,6 +22,9 @@ from crosspath_server.studies.models import Study
 ABANDONED_AFTER = timedelta(minutes=3)
 MAX_ATTEMPTS = 5
 _PULSE_S = 20
+
+jobs_ended = Signal()
+"""Sent with the `numbers` of jobs that are done, or have failed and will not run again."""
 
 
 @transaction.atomic
@@ -44,7 +48,8 @@ def resume_abandoned(*, now: datetime) -> None:
     """Queue again what a dead worker left, unless it seems to be what kills workers."""
     unfinished = Job.objects.filter(state__in=[Job.State.WAITING, Job.State.RUNNING])
     silent = unfinished.filter(alive_at__lt=now - ABANDONED_AFTER)
-    silent.filter(attempts__gte=MAX_ATTEMPTS).update(
+    _end(
+        silent.filter(attempts__gte=MAX_ATTEMPTS),
         state=Job.State.FAILED,
         failure="The worker stopped each time, perhaps for lack of memory or disk.",
     )
@@ -64,14 +69,21 @@ def run_job(number: int) -> None:
         with _showing_life(number):
             import_string(job.work)(job, **job.arguments)
     except RefusalError as refusal:
-        row.update(state=Job.State.FAILED, failure=str(refusal))
+        _end(row, state=Job.State.FAILED, failure=str(refusal))
     except (InterfaceError, OperationalError):
         raise  # The database's trouble is not the job's, which will be taken for abandoned.
     except Exception as error:
-        row.update(state=Job.State.FAILED, failure=f"{type(error).__name__}: {error}")
+        _end(row, state=Job.State.FAILED, failure=f"{type(error).__name__}: {error}")
         raise
     else:
-        row.update(state=Job.State.DONE, percent=100)
+        _end(row, state=Job.State.DONE, percent=100)
+
+
+@transaction.atomic
+def _end(jobs: QuerySet[Job], **outcome: object) -> None:
+    if numbers := list(jobs.values_list("pk", flat=True)):
+        jobs.update(**outcome)
+        jobs_ended.send(Job, numbers=numbers)
 
 
 @contextmanager

@@ -21,3 +21,7 @@ class SavedPlan(SavedRun):
 
     class Meta:
         verbose_name = "plan"
+
+
+def discard_uploads(numbers: list[int], **_signal: object) -> None:
+    SavedPlan.objects.filter(job__in=numbers, upload__isnull=False).update(upload=None)

@@ -26,12 +26,7 @@ def run_plan(job: Job, *, number: int) -> None:
     row = SavedPlan.objects.filter(pk=number, job=job)
     if saved := row.filter(computed_at=None).first():
         is_own = saved.source == SavedPlan.Source.STUDY
-        try:
-            answer(job, row, Basis(is_own, is_own), partial(_result, saved))
-        except Exception:  # Not an interruption, after which the job runs again.
-            row.update(upload=None)
-            raise
-        row.update(upload=None)
+        answer(job, row, Basis(is_own, is_own), partial(_result, saved))
 
 
 def _result(saved: SavedPlan, report: Report) -> dict[str, Any]:

@@ -3,17 +3,21 @@ import html
 import io
 import re
 import zipfile
-from datetime import date, time
+from datetime import date, time, timedelta
+from unittest.mock import Mock
 
 import pandas as pd
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import OperationalError
 from django.urls import reverse
 
 from crosspath_server.console.planning import population
 from crosspath_server.console.planning.wording import advice
 from crosspath_server.erasure.withdrawing import withdraw
 from crosspath_server.exports.services import export_study
+from crosspath_server.jobs.services import MAX_ATTEMPTS, resume_abandoned
+from crosspath_server.planning import running
 from crosspath_server.planning.models import SavedPlan
 from tests.server.scenarios.conftest import url
 from tests.support.crowd import gather_crowd
@@ -78,6 +82,20 @@ def test_the_script_on_the_page_gives_the_downloaded_table(
     pd.testing.assert_frame_equal(downloaded, names["plan"].table)
     assert 0 < downloaded["contact_time_share"][0] < 0.3
     assert saved.upload is None
+
+
+@pytest.mark.parametrize(("trouble", "times"), [(OperationalError, 1), (SystemExit, MAX_ATTEMPTS)])
+def test_a_file_is_kept_just_as_long_as_its_job_may_run(study, staff, monkeypatch, trouble, times):
+    staff.post(reverse("new_plan", args=[study.pk]), TYPED | a_file(CONTACTS))
+    monkeypatch.setattr(running, "plan", Mock(side_effect=trouble))
+    for _ in range(times):
+        with pytest.raises(trouble):
+            run_tasks()
+        assert bytes(SavedPlan.objects.get().upload) == CONTACTS
+        resume_abandoned(now=act().now + timedelta(minutes=4))
+    saved = SavedPlan.objects.get()
+    is_given_up = times == MAX_ATTEMPTS
+    assert (saved.job.is_over, saved.upload is None) == (is_given_up, is_given_up)
 
 
 def test_the_form_starts_from_the_studys_settings(study, staff):
