@@ -1,3 +1,7 @@
+import re
+
+import pytest
+
 from crosspath_server.contacts.deriving import derivation_of
 from crosspath_server.studies.services import publish_consent_text
 from tests.server.enrolment.people import answer, logged, person, url
@@ -23,6 +27,20 @@ def test_an_edit_is_saved_and_logged_without_its_values(staff, study):
     entry = study.audit.get(action="Edited a participant")
     assert (entry.participant, entry.detail) == (zoe, "name, group, sex, needs_guardian")
     assert logged(study, "Looked at personal details") == 1
+
+
+@pytest.mark.parametrize("change", [{"needs_guardian": "on"}, {"name": "Zoë"}, {"group": "B"}])
+def test_an_old_form_does_not_undo_a_colleagues_edit(staff, study, change):
+    page, typed = url("edit_participant", study, person(study, name="Zoe")), {"name": "Zoe"}
+    old = typed | {"based_on": staff.get(page).context["form"]["based_on"].value()}
+    assert staff.post(page, old | change).status_code == 302
+
+    response = staff.post(page, old)
+
+    assert "Someone else has just changed" in response.text
+    assert logged(study, "Edited a participant") == 1
+    again = re.search(r'name="based_on" value="(\w+)"', response.text)[1]
+    assert staff.post(page, typed | {"based_on": again}).status_code == 302
 
 
 def test_results_are_renewed_when_someone_changes_group(staff, study):

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from crosspath_server.audit.models import Entry
@@ -85,3 +87,22 @@ def test_a_templates_question_can_only_be_reworded(study, pupil, post):
     post(survey, "details", title="Santé")
     assert answer(survey, pupil, WELL).answers.get().question.text == "Quels symptômes ?"
     assert (survey.title, survey.is_health) == ("Santé", True)
+
+
+@pytest.mark.parametrize(
+    ("page", "typed", "change"),
+    [
+        ("details", {"title": "Old"}, {"title": "New"}),
+        ("schedule", {"repeat": "daily", "opens_at": "08:00", "open_hours": 4}, {"open_hours": 5}),
+        ("questions/{}", {"text": "Old?", "kind": "text"}, {"text": "New?"}),
+    ],
+)
+def test_an_old_form_does_not_undo_a_colleagues_edit(study, staff, post, page, typed, change):
+    survey = draft(study, "custom", {"kind": "text"})
+    page = page.format(survey.questions.get().pk)
+    shown = staff.get(f"/studies/{study.pk}/surveys/{survey.pk}/{page}/").text
+    old = typed | {"based_on": re.search(r'name="based_on" value="(\w+)"', shown)[1]}
+    assert post(survey, page, **old | change).redirect_chain
+    entries = Entry.objects.count()
+    assert "Someone else has just changed" in post(survey, page, **old).text
+    assert Entry.objects.count() == entries

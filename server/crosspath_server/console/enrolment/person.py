@@ -20,6 +20,7 @@ from crosspath_server.participants.details import DETAIL_FIELDS, look_at_details
 from crosspath_server.participants.editing import edit_participant
 from crosspath_server.participants.models import Participant, Permission, PersonalDetails
 from crosspath_server.participants.services import MAX_ATTRIBUTE_LENGTH
+from crosspath_server.staleness import refuse_if_stale
 from crosspath_server.studies.roles import FIELD_STAFF
 
 PERMISSION_NAMES = {
@@ -54,6 +55,15 @@ class EditForm(GroupForm):
                 required=False,
                 max_length=MAX_ATTRIBUTE_LENGTH,
             )
+        held = list(PersonalDetails.objects.filter(participant=person).values_list(*DETAIL_FIELDS))
+        refuse_if_stale(
+            self,
+            (held, person.needs_guardian, sorted(person.attributes.items())),
+            _(
+                "Someone else has just changed this participant. Open their page to see how, or "
+                "save again to replace their values with those below."
+            ),
+        )
 
 
 @study_page(FIELD_STAFF, "participants")

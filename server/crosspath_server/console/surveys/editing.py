@@ -18,7 +18,7 @@ def details(visit: Visit, survey: Survey) -> HttpResponse:
     form = DetailsForm(survey, **visit.posted)
     if form.is_valid():
         with showing_refusals(form):
-            services.describe_survey(survey=survey, act=visit.act, **form.cleaned_data)
+            services.describe_survey(survey=survey, act=visit.act, **form.typed)
             return visit.redirect("survey_questions", survey.pk, say=_("Saved."))
     return render_tab(visit, survey, "details", tab="questions", form=form)
 
@@ -29,7 +29,7 @@ def schedule(visit: Visit, survey: Survey) -> HttpResponse:
     coming = current_occasion(survey, visit.act.now) or next_occasion(survey, visit.act.now)
     if form.is_valid():
         with showing_refusals(form):
-            schedule_survey(survey=survey, act=visit.act, **form.cleaned_data)
+            schedule_survey(survey=survey, act=visit.act, **form.typed)
             return visit.redirect("survey_schedule", survey.pk, say=_("The schedule is saved."))
     return render_tab(visit, survey, "schedule", tab="schedule", form=form, coming=coming)
 

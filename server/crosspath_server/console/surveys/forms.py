@@ -7,13 +7,26 @@ from django.utils.translation import gettext_lazy as _
 from crosspath_server.pages.forms import TimeInput
 from crosspath_server.participants.lookup import by_label
 from crosspath_server.participants.models import Participant
+from crosspath_server.staleness import refuse_if_stale
 from crosspath_server.surveys.audience import why_not_for
 from crosspath_server.surveys.fields import date_field
 from crosspath_server.surveys.models import Question, Survey
 from crosspath_server.surveys.services import is_health_fixed
 
 
-class DetailsForm(forms.Form):
+class _EditForm(forms.Form):
+    def guard(self) -> None:
+        """Refuse to undo a colleague's change. Call this once the form has all its fields."""
+        message = _("Someone else has just changed this survey. Save again to overrule them.")
+        refuse_if_stale(self, [self.initial.get(name) for name in self.fields], str(message))
+
+    @property
+    def typed(self) -> dict[str, Any]:
+        """Without what `guard` added."""
+        return {n: value for n, value in self.cleaned_data.items() if n in self.base_fields}
+
+
+class DetailsForm(_EditForm):
     title = forms.CharField(label=_("Title"), max_length=200)
     introduction = forms.CharField(
         label=_("Introduction"),
@@ -31,9 +44,10 @@ class DetailsForm(forms.Form):
     def __init__(self, survey: Survey, **posted: Any) -> None:
         super().__init__(initial=forms.model_to_dict(survey), **posted)
         self.fields["is_health"].disabled = is_health_fixed(survey)
+        self.guard()
 
 
-class ScheduleForm(forms.Form):
+class ScheduleForm(_EditForm):
     repeat = forms.ChoiceField(
         label=_("How often"), choices=Survey.Repeat.choices, widget=forms.RadioSelect
     )
@@ -59,9 +73,10 @@ class ScheduleForm(forms.Form):
         groups = self.fields["groups"]
         assert isinstance(groups, forms.MultipleChoiceField)
         groups.choices = [(g, g) for g in dict.fromkeys(survey.study.groups + survey.groups)]
+        self.guard()
 
 
-class QuestionForm(forms.Form):
+class QuestionForm(_EditForm):
     text = forms.CharField(label=_("Question"), max_length=300)
     hint = forms.CharField(
         label=_("Hint"), help_text=_("Optional. Shown under it."), max_length=300, required=False
@@ -91,6 +106,7 @@ class QuestionForm(forms.Form):
             self.initial = forms.model_to_dict(question) | {"choices": lines}
             if question.is_standard:
                 self.fields = {name: self.fields[name] for name in ("text", "hint")}
+            self.guard()
 
     def clean_choices(self) -> list[str]:
         return str(self.cleaned_data["choices"]).splitlines()

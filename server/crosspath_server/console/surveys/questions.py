@@ -34,7 +34,7 @@ def write(visit: Visit, survey: Survey, question: int | None = None) -> HttpResp
     form = QuestionForm(survey, found, **visit.posted)
     if form.is_valid():
         with showing_refusals(form):
-            save_question(survey=survey, question=found, act=visit.act, **form.cleaned_data)
+            save_question(survey=survey, question=found, act=visit.act, **form.typed)
             return visit.redirect("survey_questions", survey.pk, say=_("The question is saved."))
     return render_tab(visit, survey, "question", tab="questions", form=form, question=found)
 
