@@ -14,16 +14,15 @@ from crosspath_protocol.batch import (
     VERSION,
     Batch,
     DeviceStatus,
-    Gaps,
     Scans,
     Sightings,
-    Spans,
 )
 from crosspath_protocol.card_log import Log
 from crosspath_protocol.card_messages import PLATFORM
 from crosspath_protocol.card_records import NOT_HEARD, Period, Setting, Slot
 from crosspath_protocol.clock_reading import ClockReading
 from crosspath_protocol.errors import ProtocolError
+from crosspath_protocol.spans import gaps_from, spans_from
 
 
 def batch_of(log: Log, turn: str, number: int) -> Batch:
@@ -36,7 +35,6 @@ def batch_of(log: Log, turn: str, number: int) -> Batch:
     end_s = periods[-1].end_s if periods else moment_s
     zero_s = max(periods[0].start_s, end_s - MAX_DURATION_S) if periods else moment_s
     scans, ids, sightings = _tables(periods, zero_s)
-    advertised = _joined([(p.start_s, p.end_s, "") for p in periods if p.has_advertised], zero_s)
     return Batch(
         version=VERSION,
         id=hashlib.sha256(f"{turn} {number}".encode()).hexdigest()[:32],
@@ -55,8 +53,8 @@ def batch_of(log: Log, turn: str, number: int) -> Batch:
         scans=scans,
         ids=ids,
         sightings=sightings,
-        advertised=Spans(advertised.start_s, advertised.end_s),
-        gaps=_joined(list(_gaps(periods)), zero_s),
+        advertised=spans_from(((p.start_s, p.end_s) for p in periods if p.has_advertised), zero_s),
+        gaps=gaps_from(((p.start_s, p.end_s, p.cause.word) for p in periods if p.cause), zero_s),
     )
 
 
@@ -105,21 +103,3 @@ def _tables(periods: list[Period], zero_s: int) -> tuple[Scans, list[str], Sight
             # A neighbour whose record is lost must not pass for one who was not there.
             scans.overflowed.append(outcome is Slot.OVERFLOWED or not period.is_whole)
     return scans, [rotating_id.hex() for rotating_id in positions], sightings
-
-
-def _gaps(periods: list[Period]) -> Iterator[tuple[int, int, str]]:
-    return ((p.start_s, p.end_s, p.cause.word) for p in periods if p.cause is not None)
-
-
-def _joined(spans: list[tuple[int, int, str]], zero_s: int) -> Gaps:
-    """Join the spans that touch and have the same cause, and count them from `zero_s`."""
-    joined = Gaps([], [], [])
-    for start_s, end_s, cause in spans:
-        start_s, end_s = max(start_s - zero_s, 0), end_s - zero_s
-        if (joined.end_s[-1:], joined.cause[-1:]) == ([start_s], [cause]):
-            joined.end_s[-1] = end_s
-        elif start_s < end_s:
-            joined.start_s.append(start_s)
-            joined.end_s.append(end_s)
-            joined.cause.append(cause)
-    return joined

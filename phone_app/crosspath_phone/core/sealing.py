@@ -8,18 +8,10 @@ from crosspath_phone.core import outbox
 from crosspath_phone.core.record import Record, StoredSighting
 from crosspath_phone.core.store import Store
 from crosspath_phone.core.timekeeping import true_time_s
-from crosspath_protocol.batch import (
-    MAX_DURATION_S,
-    VERSION,
-    Batch,
-    DeviceStatus,
-    Gaps,
-    Scans,
-    Sightings,
-    Spans,
-)
+from crosspath_protocol.batch import MAX_DURATION_S, VERSION, Batch, DeviceStatus, Scans, Sightings
 from crosspath_protocol.clock_reading import ClockReading
 from crosspath_protocol.responses import Response
+from crosspath_protocol.spans import gaps_from, spans_from
 
 # Well inside the protocol's limits, so that a batch also gets through on a poor connection.
 _MAX_RECORDS = 10_000
@@ -79,8 +71,8 @@ def _build(records: list[Record], sequence: int, device: DeviceStatus) -> Batch:
     zero_s = first.from_s
     scans = _join_runs([record for record in records if record.count])
     ids, sightings = _sightings(scans)
-    advertised = _spans((r, "") for r in records if r.advertising and device.can_advertise)
-    gaps = _spans((record, record.gap_cause) for record in records if record.gap_cause)
+    advertised = [(r.from_s, r.until_s) for r in records if r.advertising and device.can_advertise]
+    gaps = [(r.from_s, r.until_s, r.gap_cause) for r in records if r.gap_cause]
     return Batch(
         version=VERSION,
         id=secrets.token_hex(16),
@@ -100,8 +92,8 @@ def _build(records: list[Record], sequence: int, device: DeviceStatus) -> Batch:
         ),
         ids=ids,
         sightings=sightings,
-        advertised=Spans(*_edges(advertised, zero_s)),
-        gaps=Gaps(*_edges(gaps, zero_s), cause=[cause for _, _, cause in gaps]),
+        advertised=spans_from(advertised, zero_s),
+        gaps=gaps_from(gaps, zero_s),
     )
 
 
@@ -136,16 +128,3 @@ def _sightings(scans: list[Record]) -> tuple[list[str], Sightings]:
         rssi_dbm=[sighting.rssi_dbm for sighting in heard],
         **{name: column for name, column in columns.items() if set(column) - {None}},
     )
-
-
-def _spans(labelled: Iterable[tuple[Record, str]]) -> list[tuple[int, int, str]]:
-    """The time that records cover, joined where they touch and have the same label."""
-    spans: list[tuple[int, int, str]] = []
-    for record, label in labelled:
-        touches = bool(spans) and spans[-1][1:] == (record.from_s, label)
-        spans.append((spans.pop()[0] if touches else record.from_s, record.until_s, label))
-    return spans
-
-
-def _edges(spans: list[tuple[int, int, str]], zero_s: int) -> tuple[list[int], list[int]]:
-    return [span[0] - zero_s for span in spans], [span[1] - zero_s for span in spans]
