@@ -41,10 +41,7 @@ class DesktopHost:
     font_scale = 1.0
     collects_when_closed = False
 
-    def __init__(
-        self, keep_collecting: Callable[[], None] = lambda: None, downloads: Path | None = None
-    ) -> None:
-        self._keep_collecting = keep_collecting
+    def __init__(self, downloads: Path | None = None) -> None:
         self._downloads = downloads or Path.home() / "Downloads"
 
     @property
@@ -79,7 +76,7 @@ class DesktopHost:
             _launch(command)
 
     def keep_collecting(self) -> None:
-        self._keep_collecting()
+        """The collector runs for as long as the window does, and never sleeps."""
 
     def notify(self, title: str, text: str) -> None:
         if sys.platform == "darwin":

@@ -10,7 +10,6 @@ from crosspath_protocol.clock_reading import MAX_WALL_S, ClockReading
 from crosspath_protocol.codec import Rule
 
 VERSION = 1
-SERVICE = "c5a40001-7d1e-4c63-9b0a-52f3e8a1d6b4"
 TO_CARD = "c5a40002-7d1e-4c63-9b0a-52f3e8a1d6b4"
 FROM_CARD = "c5a40003-7d1e-4c63-9b0a-52f3e8a1d6b4"
 

@@ -10,8 +10,7 @@ from struct import Struct
 VERSION = 1
 MARK = 0xC5
 MAX_SCANS = 46
-NOT_HEARD, UNKNOWN_RSSI = -128, 127
-UNKNOWN_BATTERY = 255
+NOT_HEARD = -128
 
 SETTING = Struct("<16sIHH?")
 HEADER = Struct("<BI8sHI")

@@ -3,6 +3,7 @@
 import ipaddress
 import re
 from dataclasses import dataclass
+from textwrap import wrap
 from urllib.parse import parse_qs, urlencode, urlsplit
 
 from crosspath_protocol.errors import ProtocolError, quote
@@ -63,6 +64,11 @@ def normalise_code(typed: str) -> str:
     if len(code) != CODE_LENGTH or not set(code) <= set(CODE_ALPHABET):
         raise ProtocolError("bad_code", f"A join code has {CODE_LENGTH} letters and digits.")
     return code
+
+
+def grouped_code(code: str) -> str:
+    """A code as it is printed: `7K3M-Q2WD-9XFA`."""
+    return "-".join(wrap(code.replace("-", ""), 4))
 
 
 def normalise_server(typed: str) -> str:

@@ -39,7 +39,7 @@ def own_page(page: View) -> View:
     def view(request: HttpRequest, **arguments: object) -> HttpResponseBase:
         code = personal_code(request)
         if code is None:
-            return redirect("/join/")
+            return redirect("join")
         visit = OwnVisit(request, code.participant, Act(Agent.PARTICIPANT, clock.now()))
         with timezone.override(code.participant.study.time_zone):
             return page(visit, **arguments)

@@ -1,11 +1,10 @@
 """A participant's own page."""
 
-import textwrap
-
 import segno
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
+from crosspath_protocol.join_link import grouped_code
 from crosspath_server.cases.messaging import messages_for
 from crosspath_server.enrolment.own_consent import news_for
 from crosspath_server.participants.models import Permission
@@ -29,7 +28,7 @@ def me(visit: OwnVisit) -> HttpResponse:
         "portal/me.html",
         standing=standing,
         app=_app_link(standing.unused_code) if standing.stage in _CAN_ADD_A_DEVICE else None,
-        code=_in_fours(standing.unused_code),
+        code=grouped_code(standing.unused_code),
         news=news_for(person, now),
         exposure_messages=messages_for(person, now),
         virtual=telling_for(person, now),
@@ -42,7 +41,7 @@ def me(visit: OwnVisit) -> HttpResponse:
 @own_page
 def my_code(visit: OwnVisit) -> HttpResponse:
     code = standing_of(visit.participant).unused_code
-    return visit.render("portal/code.html", code=_in_fours(code)) if code else redirect("me")
+    return visit.render("portal/code.html", code=grouped_code(code)) if code else redirect("me")
 
 
 def _app_link(code: str) -> dict[str, str] | None:
@@ -53,7 +52,3 @@ def _app_link(code: str) -> dict[str, str] | None:
     except RefusalError:
         return None
     return {"link": link, "qr": segno.make_qr(link).svg_data_uri(light="white", omitsize=True)}
-
-
-def _in_fours(code: str) -> str:
-    return "-".join(textwrap.wrap(code, 4))

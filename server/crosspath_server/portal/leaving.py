@@ -11,10 +11,15 @@ from crosspath_server.erasure.withdrawing import withdraw
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.portal.access import OwnVisit, leave, own_page
 
-_CONFIRM = {"required": gettext_lazy("Tick this box to go ahead.")}
+
+class ErasureForm(forms.Form):
+    confirm = forms.BooleanField(
+        label=gettext_lazy("I understand that this cannot be undone"),
+        error_messages={"required": gettext_lazy("Tick this box to go ahead.")},
+    )
 
 
-class WithdrawalForm(forms.Form):
+class WithdrawalForm(ErasureForm):
     data_so_far = forms.ChoiceField(
         label=gettext_lazy("What should happen to your data so far?"),
         choices=[
@@ -24,15 +29,7 @@ class WithdrawalForm(forms.Form):
         widget=forms.RadioSelect,
         error_messages={"required": gettext_lazy("Choose one.")},
     )
-    confirm = forms.BooleanField(
-        label=gettext_lazy("I understand that this cannot be undone"), error_messages=_CONFIRM
-    )
-
-
-class ErasureForm(forms.Form):
-    confirm = forms.BooleanField(
-        label=gettext_lazy("I understand that this cannot be undone"), error_messages=_CONFIRM
-    )
+    field_order = ("data_so_far", "confirm")
 
 
 @own_page

@@ -8,13 +8,13 @@ from crosspath_phone.core import ServerError
 from crosspath_phone.ui import theme
 from crosspath_phone.ui.actions import start
 from crosspath_phone.ui.language import _
-from crosspath_phone.ui.screens.joined import printed_code
 from crosspath_phone.ui.screens.sending import waiting
 from crosspath_phone.ui.shell import Screen, Shell
 from crosspath_phone.ui.widgets.buttons import Pill, Whirl
 from crosspath_phone.ui.widgets.messages import banner, fact, point, section
 from crosspath_phone.ui.widgets.text import Text
 from crosspath_phone.ui.wording import failures, study
+from crosspath_protocol.join_link import grouped_code
 from crosspath_protocol.own_data import ServerHoldings
 
 
@@ -42,7 +42,7 @@ class WhatWeHold(Screen):
                 fact(_("Sent batches, kept for a week"), str(held.sent_batches)),
                 _count(_("Batches that the server refused"), held.refused_batches),
                 _count(_("Names of participants, for surveys"), held.names),
-                fact(_("Your code"), printed_code(code)) if code else None,
+                fact(_("Your code"), grouped_code(code)) if code else None,
             ),
             section(_("Never held"), point("shield", never)),
             section(

@@ -1,7 +1,5 @@
 """The last steps of joining: the system's permissions, and a code of one's own."""
 
-from textwrap import wrap
-
 from kivy.uix.widget import Widget
 
 from crosspath_phone.host import Permission
@@ -13,6 +11,7 @@ from crosspath_phone.ui.widgets.buttons import Pill
 from crosspath_phone.ui.widgets.icons import Icon
 from crosspath_phone.ui.widgets.messages import emblem, point
 from crosspath_phone.ui.widgets.text import Text
+from crosspath_protocol.join_link import grouped_code
 
 
 def after_joining(shell: Shell) -> list[Screen]:
@@ -25,14 +24,10 @@ def after_joining(shell: Shell) -> list[Screen]:
     return trail
 
 
-def printed_code(code: str) -> str:
-    return "-".join(wrap(code.replace("-", ""), 4))
-
-
 class OwnCode(Screen):
     def draw(self) -> None:
         text = _("This code opens your web page, even if you lose this phone. Keep it private.")
-        code = printed_code(self.phone.personal_code or "")
+        code = grouped_code(self.phone.personal_code or "")
         self.fill(
             emblem("check", _("You have joined"), text),
             Card(Text(code, theme.TITLE._replace(growth_dp=3), theme.SOFT.ink, centred=True)),
