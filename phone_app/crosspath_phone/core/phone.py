@@ -28,7 +28,6 @@ from crosspath_phone.core.inbox import Inbox
 from crosspath_phone.core.local_time import local_time
 from crosspath_phone.core.recorder import Recorder
 from crosspath_phone.core.scan import Scan
-from crosspath_phone.core.standing import Reason
 from crosspath_phone.core.store import StorageFullError, Store
 from crosspath_phone.core.surveys import Surveys
 from crosspath_phone.core.timekeeping import true_time_s
@@ -177,17 +176,7 @@ class Phone:
 
     def advert(self) -> Advert | None:
         """What to broadcast now, if anything. When it changes, change the Bluetooth address."""
-        with self._store.transaction() as state:
-            study = state.study
-            if study is None or state.revoked or state.place or not self.device.can_advertise:
-                return None
-            now_s = true_time_s(state, self._clock.read())
-            if not schedule.unpaused(self._store, now_s, now_s + 1):
-                return None
-            rotating_id = rotation.current_id(self._store, now_s)
-        if rotating_id is None:
-            return None
-        return Advert(study.company_id, bytes.fromhex(study.tag), rotating_id)
+        return rotation.advert(self._store, self._clock) if self.device.can_advertise else None
 
     def record_scans(self, scan: Scan, count: int = 1) -> None:
         """Record a finished scan or, if it is empty, a run of `count`, one interval apart.
@@ -241,11 +230,8 @@ class Phone:
 
         `fault` is the value of a `Reason`, or None if the radio works.
         """
-        reading = self._clock.read()
-        with self._store.transaction() as state:
-            state.heartbeat_boot, state.heartbeat_s = reading.boot, reading.uptime_s
-            state.radio_fault, state.radio_detail = fault and Reason(fault), detail
-            state.can_advertise = can_advertise and self.device.can_advertise
+        is_heard = can_advertise and self.device.can_advertise
+        standing.note_heartbeat(self._store, self._clock.read(), fault, detail, is_heard)
 
     def dismiss_gap(self) -> None:
         with self._store.transaction() as state:

@@ -4,9 +4,25 @@ An id is deleted as it goes on the air, so no clock can make the phone repeat on
 are thrown away only by the server's time, so no clock can use them up.
 """
 
+from crosspath_phone.core import schedule
+from crosspath_phone.core.clock import Clock
 from crosspath_phone.core.store import Store
-from crosspath_protocol.advert import ID_SERIES_COUNT, interval_at
+from crosspath_phone.core.timekeeping import true_time_s
+from crosspath_protocol.advert import ID_SERIES_COUNT, Advert, interval_at
 from crosspath_protocol.messages import Sync
+
+
+def advert(store: Store, clock: Clock) -> Advert | None:
+    """None outside the study's hours, in a pause, without ids, and on a room station."""
+    with store.transaction() as state:
+        study = state.study
+        if study is None or state.revoked or state.place:
+            return None
+        now_s = true_time_s(state, clock.read())
+        is_due = schedule.unpaused(store, now_s, now_s + 1)
+        if not is_due or (rotating_id := current_id(store, now_s)) is None:
+            return None
+    return Advert(study.company_id, bytes.fromhex(study.tag), rotating_id)
 
 
 def current_id(store: Store, time_s: int) -> bytes | None:

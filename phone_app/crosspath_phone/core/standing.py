@@ -97,6 +97,15 @@ def read(store: Store, reading: ClockReading) -> Standing:
     )
 
 
+def note_heartbeat(
+    store: Store, reading: ClockReading, fault: str | None, detail: str, can_advertise: bool
+) -> None:
+    with store.transaction() as state:
+        state.heartbeat_boot, state.heartbeat_s = reading.boot, reading.uptime_s
+        state.radio_fault, state.radio_detail = fault and Reason(fault), detail
+        state.can_advertise = can_advertise
+
+
 def _by_the_study(
     store: Store, state: State, briefing: Briefing | None, now_s: int
 ) -> tuple[Reason, int | None]:
