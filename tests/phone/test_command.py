@@ -68,6 +68,7 @@ def test_a_station_joins_runs_without_kivy_and_stops_cleanly(world, command, tmp
     link = world.address.join_link(station.join_codes.get().printable)
     assert command("join", link) == (0, "Joined Flu as the station in Room 4.\n")
     assert "The collector is not running" in command("status")[1]
+    assert "Waiting:  nothing" in command("status")[1]
 
     with start("--headless", "--data-dir", tmp_path / "device", without=("kivy",)) as process:
         try:
@@ -80,6 +81,7 @@ def test_a_station_joins_runs_without_kivy_and_stops_cleanly(world, command, tmp
             process.send_signal(signal.SIGTERM)
             process.communicate(timeout=60)
     assert process.returncode == 0
+    assert json.loads(command("status", "--json")[1])["state"] == "not_running"
 
     assert command("save", tmp_path)[0] == 0
     (saved,) = tmp_path.glob("scans-*.crosspath")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from crosspath_phone.cli.computer import FILE_NAME, open_phone
 from crosspath_phone.cli.terminal import CommandError, agrees, say
-from crosspath_phone.core import Phone, Reason, SystemClock
+from crosspath_phone.core import Holdings, Phone, Reason, SystemClock
 from crosspath_protocol.batch_file import SUFFIX
 
 _WORDS = {
@@ -50,7 +50,7 @@ def status(options: Namespace) -> None:
             "Study": standing.study_name,
             "Place": phone.place,
             "Stations": ", ".join((phone.briefing and phone.briefing.places) or ()),
-            "Waiting": f"{held.waiting_batches} batches, and {held.unsealed_scans} newer scans",
+            "Waiting": _waiting(held),
             "Sent": f"{phone.local_time(sent_s):%Y-%m-%d %H:%M %Z}" if sent_s else "never",
             "Problem": held.last_error and held.last_error_message,
             "Leaving": standing.is_leaving and "The server does not know yet. Run withdraw again.",
@@ -99,6 +99,15 @@ def withdraw(options: Namespace) -> None:
                 "tell the study team, or use your web page."
             )
     say("Stopped. Stop the station in the console too." if is_station else "Withdrawn.")
+
+
+def _waiting(held: Holdings) -> str:
+    batches, scans = held.waiting_batches, held.unsealed_scans
+    parts = [
+        batches and f"{batches:,} {'batch' if batches == 1 else 'batches'}",
+        scans and f"{scans:,} {'scan' if scans == 1 else 'scans'}",
+    ]
+    return " and ".join(part for part in parts if part) or "nothing"
 
 
 def _existing_phone(data_dir: Path) -> Phone:

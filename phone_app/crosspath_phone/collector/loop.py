@@ -66,6 +66,8 @@ class Collector:
         finally:
             with suppress(RadioError):
                 await self._radio.close()
+            with suppress(StorageFullError):  # Or it would seem to collect for minutes more.
+                self._phone.report_radio(Reason.NOT_RUNNING, can_advertise=self._can_advertise())
             await self._courier.wait()
 
     async def _round(self) -> int:
@@ -133,8 +135,10 @@ class Collector:
         return left_s >= study.scan_length_s - _SLACK_S
 
     def _report(self, *, is_due: bool) -> None:
-        can_advertise = self._phone.device.can_advertise and not self._beacon.is_failing
-        self._outage.report(is_due=is_due, can_advertise=can_advertise)
+        self._outage.report(is_due=is_due, can_advertise=self._can_advertise())
+
+    def _can_advertise(self) -> bool:
+        return self._phone.device.can_advertise and not self._beacon.is_failing
 
     def _do_errands(self) -> None:
         self._courier.set_out_if_due()
