@@ -98,6 +98,8 @@ def test_a_person_confirms_the_server_consents_and_can_withdraw(world, command, 
     assert fingerprint(link.key_hash) in printed
     assert "Plain[2J text" in printed
     assert "near these places: Hall." in printed
+    assert "listens over Bluetooth" in printed
+    assert "can tell which data is yours" in printed
     assert "Stations: Hall" in command("status")[1]
     person = world.study.participants.get()
     with open_phone(tmp_path / "device", SystemClock()) as phone:
@@ -108,6 +110,13 @@ def test_a_person_confirms_the_server_consents_and_can_withdraw(world, command, 
     assert command("withdraw", typed="y\n")[0] == 0
     person.refresh_from_db()
     assert person.withdrawn_at is not None
+
+
+def test_the_link_to_the_web_page_joins_too(world, command):
+    link = world.link()
+    status, printed = command("join", f"{link.server}/join/{link.code}", typed="y\n" * 5)
+    assert (status, fingerprint(link.key_hash) in printed) == (0, True)
+    assert world.study.participants.get().allows_contacts
 
 
 def test_a_station_can_be_moved(world, command):
@@ -156,6 +165,7 @@ def test_the_demo_keeps_out_of_a_real_study(world, command):
     [
         (["join", "crosspath://join?v=1"], "cut short"),
         (["--headless", "--demo", "hello"], "not a Crosspath join link"),
+        (["join", "127.0.0.1"], "give your code"),
         (["stauts"], "neither a command nor a join link"),
         (["status"], "No device is kept in"),
         (["join", "x", "--data-dir", "/dev/null/folder"], "Cannot keep data in"),

@@ -67,7 +67,7 @@ def _parse(words: list[str]) -> Namespace:
     add("--demo", metavar="LINK", help="simulate the radio, with `crosspath-server demo`'s link")
 
     add = command("join", joining.join, "join a study without a window").add_argument
-    add("link", metavar="LINK", help="a join link in quotes, or the server's address")
+    add("link", metavar="LINK", help="a join link or web link in quotes, or the server's address")
     add("code", nargs="?", metavar="CODE", help="the join code, after an address")
 
     add = command("status", commands.status, "say whether it is collecting").add_argument

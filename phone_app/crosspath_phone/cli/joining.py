@@ -5,7 +5,7 @@ from argparse import Namespace
 from crosspath_phone.cli.computer import open_phone
 from crosspath_phone.cli.terminal import CommandError, agrees, ask, say
 from crosspath_phone.core import Phone, Reason, SystemClock, UploadReport
-from crosspath_phone.ui.wording.study import illness, stations
+from crosspath_phone.ui.wording import study
 from crosspath_protocol.briefing import CONTACTS
 from crosspath_protocol.join_link import JoinLink
 from crosspath_protocol.messages import MAX_AGE_YEARS, Invitation
@@ -40,9 +40,11 @@ def join(options: Namespace) -> None:
 
 
 def _link(phone: Phone, link: str, code: str | None) -> JoinLink:
-    if code is None:
+    if code is None and link.strip().lower().startswith("crosspath:"):
         return JoinLink.parse(link)
-    found = phone.find_server(link, code)
+    if code is None and "/join/" not in link.rstrip("/"):
+        raise CommandError("This is not a join link. After a server's address, give your code.")
+    found = phone.find_server(link, code or "")
     if found.key_hash is not None:
         say(f"This server's fingerprint is {fingerprint(found.key_hash)}.")
         if not agrees("Is that the one on your sheet?"):
@@ -80,15 +82,14 @@ def _consent(phone: Phone, link: JoinLink, invitation: Invitation) -> UploadRepo
 
 
 def _facts(invitation: Invitation) -> list[str]:
-    facts = [f"Questions go to {invitation.contact}"] if invitation.contact else []
+    facts = [text for _, text in study.collected(invitation)]
     if about := invitation.information:
         days = f"{about.first_day or 'joining'} until {about.last_day or 'the study closes'}"
         facts.append(f"It collects from {days}, {about.hours or 'day and night'}.")
-        if about.places:
-            facts.append(stations(about.places))
-        facts += illness(about)
-        if about.retention_days is not None:
-            facts.append(f"All data is deleted {about.retention_days} days after it closes.")
+        facts.append(study.retention(about.retention_days))
+    facts.append(f"{study.who_sees()} {study.rights()}")
+    if invitation.contact:
+        facts.append(f"Questions go to {invitation.contact}")
     return facts
 
 

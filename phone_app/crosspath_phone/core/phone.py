@@ -139,6 +139,7 @@ class Phone:
     def find_server(self, address: str, code: str) -> JoinLink:
         """Make a link of what was typed. Raises `ProtocolError` or `ServerError`.
 
+        `code` may be empty if `address` is the link to a web page, which ends with a code.
         If the link has a `key_hash`, use it only once the person has confirmed its fingerprint.
         """
         return typed_link.find_server(address, code, self._clock)

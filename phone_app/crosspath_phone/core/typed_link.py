@@ -15,6 +15,9 @@ from crosspath_protocol.trust_anchor import key_hash
 def find_server(address: str, code: str, clock: Clock) -> JoinLink:
     """The code is not sent: whoever answers is not trusted until the person has confirmed it."""
     # Sheets also print the address of the web page, and people type what they see.
+    server, is_web_link, linked_code = address.strip().rstrip("/").rpartition("/join/")
+    if is_web_link:
+        address, code = server, code or linked_code
     link = JoinLink(address.strip().rstrip("/").removesuffix("/join"), code)
     try:
         _authority(link, Trust(), clock)

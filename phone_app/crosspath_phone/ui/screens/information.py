@@ -37,9 +37,11 @@ class About(_Invited):
             Text(invitation.study.name, theme.TITLE),
             banner(obstacle, theme.WARNING) if obstacle else None,
             Text(invitation.description, theme.PROSE) if invitation.description else None,
-            self._collected(facts),
+            section(
+                _("What is collected"), *(point(*each) for each in study.collected(invitation))
+            ),
             self._when(facts) if facts else None,
-            self._your_data(facts),
+            _your_data(facts),
             _charges(facts) if facts else None,
             section(
                 _("Who to ask"),
@@ -54,26 +56,6 @@ class About(_Invited):
         has_limits = invitation.minimum_age or invitation.guardian_below_age
         step = Age if has_limits else Consent
         self.open(step(self.shell, self.link, invitation))
-
-    def _collected(self, facts: Information | None) -> Widget:
-        near = _("It notes which other participants are near, and how strong their signal is.")
-        status = _("It counts other Bluetooth devices, and reports its model, battery and clock.")
-        names = _("Surveys may ask whom you met. Other participants can see your name in them.")
-        kept = _("Kept with your data: {list}.").format(
-            list=", ".join(facts.attributes if facts else ())
-        )
-        places = (facts and facts.places) or []
-        return section(
-            _("What is collected"),
-            point("signal", f"{study.scanning(self.invitation.study)} {near}"),
-            point("battery", status),
-            point("survey", _("You may be asked to answer surveys, for example about symptoms.")),
-            *(point("thermometer", text) for text in (study.illness(facts) if facts else ())),
-            point("people", names) if facts and facts.shows_names else None,
-            point("info", kept) if facts and facts.attributes else None,
-            point("place", study.stations(places)) if places else None,
-            point("shield", study.never_recorded(has_stations=bool(places))),
-        )
 
     def _when(self, facts: Information) -> Widget:
         def day(iso: str | None, otherwise: str) -> str:
@@ -91,19 +73,14 @@ class About(_Invited):
             fact(_("Children"), guardian.format(age=adult)) if adult else None,
         )
 
-    def _your_data(self, facts: Information | None) -> Widget:
-        label = _(
-            "Researchers get it with a random label in place of your name. The study team can "
-            "tell which data is yours, and someone who knows your group well might recognise you "
-            "from your contacts."
-        )
-        rights = _("You can download it, withdraw, or have it erased at any time.")
-        return section(
-            _("Your data"),
-            point("lock", label),
-            point("calendar", study.retention(facts.retention_days)) if facts else None,
-            point("leave", rights),
-        )
+
+def _your_data(facts: Information | None) -> Widget:
+    return section(
+        _("Your data"),
+        point("lock", study.who_sees()),
+        point("calendar", study.retention(facts.retention_days)) if facts else None,
+        point("leave", study.rights()),
+    )
 
 
 def _charges(facts: Information) -> Widget:

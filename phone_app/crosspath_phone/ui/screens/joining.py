@@ -116,9 +116,6 @@ class Typing(Screen):
         if address.lower().startswith("crosspath:"):
             self.open(await _about(self.shell, JoinLink.parse(address)))
             return
-        server, is_web_link, linked_code = address.rstrip("/").rpartition("/join/")
-        if is_web_link:
-            address, code = server, code or linked_code
         link = await asyncio.to_thread(self.phone.find_server, address, code)
         self.open(
             Fingerprint(self.shell, link) if link.key_hash else await _about(self.shell, link)

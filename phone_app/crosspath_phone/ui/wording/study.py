@@ -2,7 +2,7 @@
 
 from crosspath_phone.ui.language import _, ngettext
 from crosspath_protocol.briefing import CONTACTS
-from crosspath_protocol.messages import Information, StudySettings
+from crosspath_protocol.messages import Information, Invitation, StudySettings
 
 
 def permissions() -> dict[str, str]:
@@ -28,22 +28,40 @@ def stations(places: list[str]) -> str:
     return text.format(list=", ".join(places))
 
 
-def illness(facts: Information) -> list[str]:
-    """What the study does about real and virtual diseases, in the words of its web pages."""
-    recorded = _("If you are ill, the study team may record that and look up whom you met.")
-    told = _("They may be told that they were near someone ill, but not who or when.")
-    game = _(
-        "A virtual disease, which is not real, spreads over the recorded contacts. Chance decides "
-        "whether you are told how you fare in it."
+def collected(invitation: Invitation) -> list[tuple[str, str]]:
+    """What a person is told before consent, point by point: an icon's name, and the text."""
+    near = _("It notes which other participants are near, and how strong their signal is.")
+    status = _("It counts other Bluetooth devices, and reports its model, battery and clock.")
+    points = [
+        ("signal", f"{scanning(invitation.study)} {near}"),
+        ("battery", status),
+        ("survey", _("You may be asked to answer surveys, for example about symptoms.")),
+    ]
+    never = _("Your location, your IP address and the names of devices are never recorded.")
+    if facts := invitation.information:
+        points += [("thermometer", text) for text in _illness(facts)]
+        if facts.shows_names:
+            names = _("Surveys may ask whom you met. Other participants can see your name in them.")
+            points.append(("people", names))
+        if facts.attributes:
+            kept = _("Kept with your data: {list}.").format(list=", ".join(facts.attributes))
+            points.append(("info", kept))
+        if facts.places:
+            points.append(("place", stations(facts.places)))
+            never = _("No other location is recorded, nor your IP address or the names of devices.")
+    return [*points, ("shield", never)]
+
+
+def who_sees() -> str:
+    return _(
+        "Researchers get it with a random label in place of your name. The study team can "
+        "tell which data is yours, and someone who knows your group well might recognise you "
+        "from your contacts."
     )
-    cases = f"{recorded} {told}" if facts.tells_exposed else recorded
-    return [cases] * bool(facts.records_cases) + [game] * bool(facts.has_virtual_disease)
 
 
-def never_recorded(*, has_stations: bool) -> str:
-    if has_stations:
-        return _("No other location is recorded, nor your IP address or the names of devices.")
-    return _("Your location, your IP address and the names of devices are never recorded.")
+def rights() -> str:
+    return _("You can download it, withdraw, or have it erased at any time.")
 
 
 def retention(days: int | None) -> str:
@@ -62,3 +80,15 @@ def size(size_bytes: int) -> str:
     if size_bytes < 999_500:
         return _("{size} kB").format(size=max(1, round(size_bytes / 1000)))
     return _("{size} MB").format(size=f"{size_bytes / 1e6:.1f}".removesuffix(".0"))
+
+
+def _illness(facts: Information) -> list[str]:
+    """What the study does about real and virtual diseases, in the words of its web pages."""
+    recorded = _("If you are ill, the study team may record that and look up whom you met.")
+    told = _("They may be told that they were near someone ill, but not who or when.")
+    game = _(
+        "A virtual disease, which is not real, spreads over the recorded contacts. Chance decides "
+        "whether you are told how you fare in it."
+    )
+    cases = f"{recorded} {told}" if facts.tells_exposed else recorded
+    return [cases] * bool(facts.records_cases) + [game] * bool(facts.has_virtual_disease)
