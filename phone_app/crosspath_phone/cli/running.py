@@ -109,7 +109,7 @@ async def _show_window(phone: Phone, host: DesktopHost, link: str | None) -> Non
     Config.set("graphics", "height", "800")
     for provider in Config.options("input"):  # The rest read touchpads as if they were screens.
         Config.remove_option("input", provider)
-    Config.set("input", "mouse", "mouse")
+    Config.set("input", "mouse", "mouse,disable_multitouch")  # Or a right click leaves a red dot.
     from crosspath_phone.ui.app import CrosspathApp
 
     await CrosspathApp(phone, host, link).async_run(async_lib="asyncio")

@@ -73,8 +73,9 @@ def test_an_open_link_ends_with_permissions_and_a_code_of_ones_own(you, world):
     you.look("permissions-refused")
     you.tap("Not now")
     assert you.phone.personal_code.replace("-", "") in you.text.replace("-", "")
+    you.see(f"{world.address.url}/join")
     you.look("own-code")
-    you.tap("I have noted it")
+    you.tap("I have noted them")
 
     you.tap("Settings")
     you.see("Some are missing")

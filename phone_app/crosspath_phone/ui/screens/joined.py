@@ -26,12 +26,19 @@ def after_joining(shell: Shell) -> list[Screen]:
 
 class OwnCode(Screen):
     def draw(self) -> None:
-        text = _("This code opens your web page, even if you lose this phone. Keep it private.")
+        text = _(
+            "Note this code and address. They open your web page, even if you lose this phone. "
+            "Keep the code private."
+        )
+        address = f"{self.phone.holdings().server}/join"
         code = grouped_code(self.phone.personal_code or "")
         self.fill(
             emblem("check", _("You have joined"), text),
-            Card(Text(code, theme.TITLE._replace(growth_dp=3), theme.SOFT.ink, centred=True)),
-            buttons=(Pill(_("I have noted it"), self.shell.back),),
+            Card(
+                Text(code, theme.TITLE._replace(growth_dp=3), theme.SOFT.ink, centred=True),
+                Text(address, theme.NOTE, centred=True),
+            ),
+            buttons=(Pill(_("I have noted them"), self.shell.back),),
         )
 
 
