@@ -1,12 +1,15 @@
 """The emulator as its users run it: in real time, in another process, without MicroPython."""
 
 import json
+import socket
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from crosspath_cards.emulation.reaching import RunningTray
+from crosspath_cards.errors import CardError
 from crosspath_server.studies.models import Study
 from tests.cards.bench import Bench
 from tests.server.cards.stock import carrier
@@ -25,6 +28,7 @@ def test_a_tray_is_provisioned_and_emptied_over_its_radio(world, tmp_path, capsy
     ):
         try:
             assert "Running 2 cards" in emulator.stdout.readline()
+            assert "running already" in bench.run("emulate", status=1)
             assert "real study" in bench.run("provision", "--emulated", status=1)
             Study.objects.update(is_rehearsal=True)
             said = bench.run("provision", "--emulated", "--group=5A")
@@ -38,3 +42,11 @@ def test_a_tray_is_provisioned_and_emptied_over_its_radio(world, tmp_path, capsy
             emulator.terminate()
         assert emulator.wait(60) == 0
     assert not (tmp_path / "emulated" / "ports.json").exists()
+
+
+def test_a_tray_that_was_killed_is_not_taken_for_a_running_one(tmp_path):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        (tmp_path / "ports.json").write_text(json.dumps([[deaf.getsockname()[1]] * 2]))
+        with pytest.raises(CardError, match="in another terminal first"):
+            RunningTray(tmp_path)

@@ -64,6 +64,8 @@ async def estimate(options: Namespace) -> None:
 
 async def emulate(options: Namespace) -> None:
     folder, found = options.data_dir / EMULATED_FOLDER, shutil.which("micropython")
+    if tray.running_ports(folder):
+        raise CardError("These cards are running already. For more, give another --data-dir.")
     micropython = Path(found) if found and not options.python else None
     if sys.platform != "win32" and (task := asyncio.current_task()):
         asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)

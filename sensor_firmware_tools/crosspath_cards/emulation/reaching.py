@@ -1,11 +1,10 @@
 """Reaching the tray that `crosspath-card emulate` runs."""
 
-import json
 from functools import partial
 from pathlib import Path
 
 from crosspath_cards import usb
-from crosspath_cards.emulation.tray import LISTEN, LOOPBACK, PORTS_FILE
+from crosspath_cards.emulation.tray import LISTEN, LOOPBACK, running_ports
 from crosspath_cards.errors import CardError
 from crosspath_cards.wire import Plug
 from crosspath_protocol.advert import PAYLOAD_BYTES
@@ -14,10 +13,9 @@ from crosspath_protocol.card_keys import sign_in
 
 class RunningTray:
     def __init__(self, folder: Path) -> None:
-        try:
-            self._ports: list[list[int]] = json.loads((folder / PORTS_FILE).read_bytes())
-        except FileNotFoundError:
-            raise CardError("Run `crosspath-card emulate` in another terminal first.") from None
+        if (ports := running_ports(folder)) is None:
+            raise CardError("Run `crosspath-card emulate` in another terminal first.")
+        self._ports = ports
 
     def plugs(self) -> dict[str, Plug]:
         return {f"emulated-{n}": _plug(port) for n, (port, _) in enumerate(self._ports, 1)}

@@ -6,6 +6,7 @@ Each has two sockets on loopback: one for its USB port, and one for its radio.
 import asyncio
 import json
 import math
+import socket
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, closing, suppress
@@ -23,10 +24,21 @@ LISTEN = b"?"
 APART_M = 0.7
 
 _STEP_S = 0.25
+_PATIENCE_S = 10
 _MTU, _READ_BYTES = 247, 4096
 _RSSI_AT_1M_DBM, _EXPONENT, _NOISE_DB = -83, 1.2, 4  # As the default calibration expects.
 
 _Handler = Callable[[EmulatedCard, asyncio.StreamReader, asyncio.StreamWriter], Awaitable[None]]
+
+
+def running_ports(folder: Path) -> list[list[int]] | None:
+    """Each card's two ports, if a tray runs in this folder. One that was killed left its file."""
+    try:
+        ports: list[list[int]] = json.loads((folder / PORTS_FILE).read_bytes())
+        socket.create_connection((LOOPBACK, ports[0][1]), _PATIENCE_S).close()
+    except (FileNotFoundError, ConnectionRefusedError):
+        return None
+    return ports
 
 
 @asynccontextmanager
