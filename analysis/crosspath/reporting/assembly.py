@@ -131,9 +131,12 @@ class _Steps:
 
 def _depends_on_ids(options: Mapping[str, Any]) -> bool:
     """Tell whether an option names people, or gives a value for each spell in order of ids."""
-    names = ("cases", "pairs", "susceptibility", "vaccinate_by")
     is_per_spell = not isinstance(options.get("p"), Real | Mapping | None)
-    return is_per_spell or any(options.get(name) is not None for name in names)
+    # As text, these two name an attribute and a measure.
+    tables = [options.get(name) for name in ("susceptibility", "vaccinate_by")]
+    tables = [table for table in tables if not isinstance(table, str)]
+    tables += [options.get("cases"), options.get("pairs")]
+    return is_per_spell or any(table is not None for table in tables)
 
 
 def _plan(disease: Disease | None) -> list[tuple[str, str, Sequence[Maker]]]:

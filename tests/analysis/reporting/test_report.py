@@ -3,7 +3,7 @@ import re
 import pandas as pd
 import pytest
 
-from crosspath import InputError, describe, report, simulate, structure, synthetic
+from crosspath import InputError, compare, describe, report, simulate, structure, synthetic
 from crosspath.reporting.disease import Disease
 from crosspath.reporting.robustness import changed_data
 from crosspath.reporting.subject import Subject
@@ -197,3 +197,14 @@ def test_many_groups_many_days_and_few_runs_are_owned_up_to():
 def test_a_sample_too_small_for_the_first_cases_is_left_out(small_school):
     disease = Disease(small_school, {"rate": "1/h", "first_cases": 50, "runs": 6}, None, seed=1)
     assert changed_data(Subject(small_school, by=None, seed=1), disease) is None
+
+
+@pytest.mark.slow
+def test_vaccinating_by_a_measure_names_nobody_so_pseudonyms_do_not_matter(monkeypatch):
+    monkeypatch.setattr("crosspath.reporting.page._svg_url", lambda chart: "")
+    school = synthetic.school(people=12, days=1, seed=1)
+    scenarios = {"Hubs": {"vaccinate": 0.3, "vaccinate_by": "degree"}}
+    options = {"rate": "5/h", "runs": 50, "seed": 1}
+    made = report(school, scenarios=scenarios, **options).tables["interventions"]
+    again = compare(school.canonical(), scenarios, model="seir", loop=True, **options).table
+    assert made["mean_size"].tolist() == again["mean_size"].tolist()
