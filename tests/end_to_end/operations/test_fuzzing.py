@@ -38,7 +38,6 @@ def study(transactional_db, server_clock):  # noqa: F811
 @pytest.fixture
 def fuzz(web, study, shell):  # noqa: F811
     """Runs schemathesis once for each choice of paths, and counts the statuses that it got."""
-    shell.env["SCHEMATHESIS_HOOKS"] = str(Path(__file__).with_name("fuzzing_hooks.py"))
     (shell.folder / "schemathesis.toml").write_text(
         f'[parameters]\nstudy = {study.pk}\n"body.code" = "{new_code(study)}"\n'
     )
@@ -96,6 +95,7 @@ def test_extreme_batches_are_stored_derived_and_exported(fuzz, study, server_clo
         (folder / f"{batch['id']}.gz").write_bytes(gzip.compress(json.dumps(batch).encode(), 1))
         (folder / f"{batch['id']}.json").write_text(json.dumps(device.headers()))
     (shell.folder / "headers.json").write_text(json.dumps(WireDevice(study).headers()))
+    shell.env["SCHEMATHESIS_HOOKS"] = str(Path(__file__).with_name("fuzzing_hooks.py"))
 
     statuses = fuzz({}, ["--include-path-regex", "batches"])
     stored = Receipt.objects.filter(batch_id__in=[file.stem for file in folder.iterdir()])
