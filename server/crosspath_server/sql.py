@@ -4,6 +4,7 @@ Building a query takes Django about a millisecond, and an upload makes a dozen. 
 are written once, and PostgreSQL plans them once for each connection.
 """
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import cache
@@ -11,6 +12,7 @@ from typing import Any, TypeVar
 
 import psycopg
 from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.utils import CursorWrapper
 from django.db.models import Model
 
@@ -20,20 +22,22 @@ M = TypeVar("M", bound=Model)
 _PARAMETERS_AT_ONCE = 10_000  # SQLite takes 32,766 in one statement.
 
 
-def run(statement: str, *values: Any) -> list[tuple[Any, ...]]:
-    """Returns any rows, as the driver gives them. Values are numbers, text, bytes and datetimes."""
-    with _cursor() as cursor:
-        adapt = cursor.db.ops.adapt_datetimefield_value
-        cursor.execute(statement, [adapt(v) if isinstance(v, datetime) else v for v in values])
-        return cursor.fetchall() if statement.lstrip().startswith("SELECT") else []
+def select(statement: str, *values: Any) -> list[tuple[Any, ...]]:
+    """The rows, as the driver gives them. Values are numbers, text, bytes and datetimes."""
+    rows: list[tuple[Any, ...]] = _execute(statement, values).fetchall()
+    return rows
 
 
-def among(numbers: Sequence[int]) -> tuple[str, str]:
+def change(statement: str, *values: Any) -> int:
+    """Returns how many rows it changed."""
+    return int(_execute(statement, values).rowcount)
+
+
+def among(numbers: Iterable[int]) -> tuple[str, str]:
     """SQL to follow a column's name, and its one value, however many the numbers are."""
-    listed = ",".join(map(str, numbers))
     if connections[DEFAULT_DB_ALIAS].vendor == "postgresql":
-        return "= ANY (%s::bigint[])", f"{{{listed}}}"
-    return "IN (SELECT value FROM json_each(%s))", f"[{listed}]"
+        return "= ANY (%s::bigint[])", _array(numbers)
+    return "IN (SELECT value FROM json_each(%s))", f"[{','.join(map(str, numbers))}]"
 
 
 @cache
@@ -67,22 +71,30 @@ def reader(model: type[Model], name: str) -> Callable[[Any], Any]:
 
 def add(instance: Model) -> int:
     """Insert a new row as `save` would, but without signals. Returns its primary key."""
-    meta = instance._meta
+    meta, connection = instance._meta, connections[DEFAULT_DB_ALIAS]
     fields = [field for field in meta.concrete_fields if not field.primary_key]
     statement = _insertion(meta.db_table, tuple(str(field.column) for field in fields))
-    with _cursor() as cursor:
-        values = [f.get_db_prep_save(getattr(instance, f.attname), cursor.db) for f in fields]
-        if cursor.db.vendor == "postgresql":
-            cursor.execute(f"{statement} RETURNING id", values)
-            return int(cursor.fetchone()[0])
-        cursor.execute(statement, values)
-        return int(cursor.lastrowid)
+    values = [f.get_db_prep_save(getattr(instance, f.attname), connection) for f in fields]
+    if connection.vendor == "postgresql":
+        return int(select(f"{statement} RETURNING id", *values)[0][0])
+    return int(_execute(statement, values).lastrowid)
+
+
+def add_numbers(model: type[Model], columns: Sequence[str], rows: Sequence[Sequence[int]]) -> None:
+    """As `add_many`, but in one exchange with PostgreSQL where COPY takes three."""
+    if connections[DEFAULT_DB_ALIAS].vendor != "postgresql":
+        add_many(model, columns, rows)
+    elif rows:
+        into = f"{model._meta.db_table} ({', '.join(columns)})"
+        arrays = ", ".join(["%s::bigint[]"] * len(columns))
+        statement = f"INSERT INTO {into} SELECT * FROM unnest({arrays})"
+        change(statement, *map(_array, zip(*rows, strict=True)))
 
 
 def add_many(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Insert rows of numbers, text and bytes. Only an automatic primary key may be left out."""
     table = model._meta.db_table
-    with _cursor() as cursor:
+    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
         if cursor.db.vendor != "postgresql":
             cursor.executemany(_insertion(table, tuple(columns)), list(rows))
             return
@@ -98,16 +110,34 @@ def in_parts(values: Sequence[T]) -> Iterator[Sequence[T]]:
         yield values[first : first + _PARAMETERS_AT_ONCE]
 
 
-def _cursor() -> CursorWrapper:
+def _execute(statement: str, values: Iterable[Any]) -> CursorWrapper:
     connection = connections[DEFAULT_DB_ALIAS]
-    if connection.vendor != "postgresql":
-        return connection.cursor()
-    # Django's own cursor writes the values into the statement, which then cannot be prepared.
+    if connection.vendor == "postgresql":
+        statement = sys.intern(statement)
+        cursor = connection.make_cursor(_own_cursor(connection, statement))
+    else:
+        cursor = connection.cursor()
+    adapt = connection.ops.adapt_datetimefield_value
+    cursor.execute(statement, [adapt(v) if isinstance(v, datetime) else v for v in values])
+    return cursor
+
+
+def _own_cursor(connection: BaseDatabaseWrapper, statement: str) -> Any:
+    """Django's cursor writes the values into the statement, which then cannot be prepared.
+
+    psycopg's own keeps what it has learnt of the types while it is given the very same string.
+    """
     connection.close_if_health_check_failed()
-    connection.ensure_connection()
-    with connection.wrap_database_errors:
-        binding: Any = psycopg.Cursor(connection.connection)
-    return connection.make_cursor(binding)
+    if connection.connection is None:
+        connection.ensure_connection()
+    kept = vars(connection).setdefault("cursors_by_statement", {})
+    if statement not in kept or kept[statement].connection is not connection.connection:
+        kept[statement] = psycopg.Cursor(connection.connection)
+    return kept[statement]
+
+
+def _array(numbers: Iterable[int]) -> str:
+    return f"{{{','.join(map(str, numbers))}}}"
 
 
 @cache

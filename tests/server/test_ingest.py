@@ -44,8 +44,8 @@ def test_a_batch_whose_reply_was_lost_is_stored_once(ann):
 def test_the_database_itself_stops_a_second_copy(ann, monkeypatch):
     batch = ann.batch()
     ann.put(batch)
-    checks = iter([lambda *_: False, ingest._has_receipt])
-    monkeypatch.setattr(ingest, "_has_receipt", lambda *arguments: next(checks)(*arguments))
+    checks = iter([lambda *_: ingest._Traces(False, False), ingest._traces])
+    monkeypatch.setattr(ingest, "_traces", lambda *arguments: next(checks)(*arguments))
     assert ann.put(batch).json()["duplicate"] is True
     assert StoredBatch.objects.count() == 1
 

@@ -2,6 +2,7 @@
 
 import hashlib
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 from django.db import IntegrityError, transaction
 from django.dispatch import Signal
@@ -26,9 +27,18 @@ batch_arrived = Signal()
 It is not sent for the usual case: a phone's new batch in which no sighting is flagged.
 """
 
-_DIGEST = "SELECT digest FROM batches_receipt WHERE device_id = %s AND batch_id = %s"
-_RELEASE = "DELETE FROM batches_quarantinedbatch WHERE device_id = %s AND batch_id = %s"
+_TRACES = """
+    SELECT (SELECT digest FROM batches_receipt WHERE device_id = %s AND batch_id = %s),
+        EXISTS (SELECT 1 FROM batches_quarantinedbatch WHERE device_id = %s AND batch_id = %s)
+"""
 _HEARING = ("batch_id", "observer_id", "subject_id", "first_s", "last_s")
+
+
+class _Traces(NamedTuple):
+    """What earlier attempts to send a batch have left."""
+
+    has_receipt: bool
+    is_quarantined: bool
 
 
 def ingest(*, device: Device, batch_id: str, body: bytes, now: datetime) -> bool:
@@ -42,7 +52,8 @@ def ingest(*, device: Device, batch_id: str, body: bytes, now: datetime) -> bool
 def _store_once(device: Device, batch_id: str, body: bytes, now: datetime) -> StoredBatch | None:
     text = inflate(body)
     digest = hashlib.sha256(text).hexdigest()
-    if _has_receipt(device, batch_id, digest):
+    earlier = _traces(device, batch_id, digest)
+    if earlier.has_receipt:
         return None
     batch = decode_batch(text)
     if batch.id != batch_id:
@@ -50,10 +61,10 @@ def _store_once(device: Device, batch_id: str, body: bytes, now: datetime) -> St
     if batch.responses and device.participant.place:
         raise RefusalError("invalid", "A room station answers no surveys.")
     try:
-        return _store(device, batch, digest, now)
+        return _store(device, batch, digest, earlier, now)
     except IntegrityError:
         # Two copies raced, and the receipt's constraint let the other one through.
-        if _has_receipt(device, batch_id, digest):
+        if _traces(device, batch_id, digest).has_receipt:
             return None
         raise
 
@@ -68,14 +79,16 @@ def missing_sequences(*, device: Device, acknowledged: list[int]) -> list[int]:
     return sorted(set(range(first, last + 1)) - set(held))
 
 
-def _has_receipt(device: Device, batch_id: str, digest: str) -> bool:
-    digests = sql.run(_DIGEST, device.pk, batch_id)
-    if digests and digests[0][0] != digest:
+def _traces(device: Device, batch_id: str, digest: str) -> _Traces:
+    [(stored_digest, is_quarantined)] = sql.select(_TRACES, *(device.pk, batch_id) * 2)
+    if stored_digest not in (None, digest):
         raise RefusalError("conflict", "Another batch with this id is stored already.")
-    return bool(digests)
+    return _Traces(stored_digest is not None, bool(is_quarantined))
 
 
-def _store(device: Device, batch: Batch, digest: str, now: datetime) -> StoredBatch:
+def _store(
+    device: Device, batch: Batch, digest: str, earlier: _Traces, now: datetime
+) -> StoredBatch:
     start_s, tied = place(device=device, batch=batch, now=now)
     if device.is_card and not tied:
         start_s = start_by_ids(device=device, batch=batch, guess_s=start_s, now=now)
@@ -109,16 +122,16 @@ def _store(device: Device, batch: Batch, digest: str, now: datetime) -> StoredBa
     )
     with transaction.atomic(durable=True):
         stored.receipt_id = sql.add(receipt)
-        sql.run(_RELEASE, device.pk, batch.id)
+        if earlier.is_quarantined:
+            device.quarantine.filter(batch_id=batch.id).delete()
         for sent in batch.responses or []:
             given_at = min(now, datetime.fromtimestamp(start_s + sent.at_s, UTC))
             receive(participant=device.participant, sent=sent, answered_at=given_at, now=now)
         if (batch.responses or device.is_card) and not batch.duration_s:
             return stored  # It says nothing of scanning, and must not pass for a day with data.
         number = sql.add(stored)
-        if resolved.hearings:
-            rows = ((number, device.pk, *heard) for heard in resolved.hearings)
-            sql.add_many(Hearing, _HEARING, rows)
+        hearings = [(number, device.pk, *heard) for heard in resolved.hearings]
+        sql.add_numbers(Hearing, _HEARING, hearings)
         note_status(
             device=device, status=batch.device, at=datetime.fromtimestamp(stored.end_s, UTC)
         )

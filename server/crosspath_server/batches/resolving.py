@@ -101,7 +101,7 @@ def _fellow_devices(device: Device, numbers: NDArray[np.int64]) -> dict[int, _Su
     """By device number, those of the numbers that are other people's devices in the study."""
     among, wanted = sql.among(sorted(set(numbers.tolist()) - {device.number}))
     read_time, found = sql.reader(Device, "revoked_at"), {}
-    for number, pk, revoked_at, is_erased in sql.run(
+    for number, pk, revoked_at, is_erased in sql.select(
         _FELLOWS.format(among=among), wanted, device.participant.study_id
     ):
         until_s = read_time(revoked_at).timestamp() if revoked_at else math.inf

@@ -18,7 +18,8 @@ def only_with_public_certificate(get_response: Handler) -> Handler:
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         response = get_response(request)
-        if _HEADER in response and not _has_public_certificate():
+        is_upload = request.method == "PUT"  # From no browser, so not worth reading a file for.
+        if _HEADER in response and (is_upload or not _has_public_certificate()):
             del response[_HEADER]
         return response
 

@@ -22,8 +22,15 @@ _MAX_DRIFT = 100e-6
 _MAX_CARD_DRIFT = 5e-3  # In light sleep, a board keeps time without its crystal.
 _SLACK_S = 900
 _TIES = """
-    SELECT uptime_s, boot_time_s, is_confirmed FROM devices_clocktie
-    WHERE device_id = %s AND boot = %s ORDER BY uptime_s
+    SELECT uptime_s, boot_time_s FROM devices_clocktie
+    WHERE device_id = %s AND boot = %s AND is_confirmed ORDER BY uptime_s
+"""
+_SEEN = "UPDATE devices_device SET last_seen_at = %s, clock_offset_s = %s WHERE id = %s"
+_SEEN_AS_TIED = f"""
+    {_SEEN} AND (
+        SELECT is_confirmed AND abs(boot_time_s - %s) <= {_ROUNDING_S} FROM devices_clocktie
+        WHERE device_id = %s AND boot = %s ORDER BY uptime_s DESC LIMIT 1
+    )
 """
 
 
@@ -36,15 +43,14 @@ def note_reading(*, device: Device, reading: ClockReading, now: datetime) -> Non
     now_s = int(now.timestamp())
     device.last_seen_at, device.clock_offset_s = now, now_s - reading.wall_s
     boot_time_s = now_s - reading.uptime_s
-    ties = sql.run(_TIES, device.pk, reading.boot)
-    if ties and ties[-1][2] and abs(ties[-1][1] - boot_time_s) <= _ROUNDING_S:
-        _note_seen(device)  # As nearly always, the reading only repeats a confirmed tie.
-        return
+    seen = now, device.clock_offset_s, device.pk
+    if sql.change(_SEEN_AS_TIED, *seen, boot_time_s, device.pk, reading.boot):
+        return  # As nearly always, the reading only repeats a confirmed tie.
     tie = ClockTie(
         device=device, boot=reading.boot, uptime_s=reading.uptime_s, boot_time_s=boot_time_s
     )
     with transaction.atomic():
-        _note_seen(device)  # This locks the device, so its readings take turns.
+        sql.change(_SEEN, *seen)  # This locks the device, so its readings take turns.
         _weigh(tie, list(device.clock_ties.filter(boot=reading.boot).order_by("uptime_s")))
 
 
@@ -64,9 +70,8 @@ def tie_by_hand(*, device: Device, reading: ClockReading, at: datetime, now: dat
 def place(*, device: Device, batch: Batch, now: datetime) -> Placement:
     """When a batch began. It must lie between the device's enrolment and now."""
     start = batch.start
-    ties = sql.run(_TIES, device.pk, start.boot)
-    if points := [(uptime_s, time_s) for uptime_s, time_s, is_confirmed in ties if is_confirmed]:
-        uptimes_s, boot_times_s = zip(*points, strict=True)
+    if ties := sql.select(_TIES, device.pk, start.boot):
+        uptimes_s, boot_times_s = zip(*ties, strict=True)
         boot_time_s = np.interp(start.uptime_s + batch.duration_s / 2, uptimes_s, boot_times_s)
         guesses_s = [round(float(boot_time_s)) + start.uptime_s]
     else:
@@ -78,14 +83,9 @@ def place(*, device: Device, batch: Batch, now: datetime) -> Placement:
     latest_s = now.timestamp() + _SLACK_S - batch.duration_s
     for start_s in guesses_s:
         if earliest_s <= start_s <= latest_s:
-            return Placement(start_s, tied=bool(points))
+            return Placement(start_s, tied=bool(ties))
     fault = "begin before the device joined" if guesses_s[0] < earliest_s else "end in the future"
     raise RefusalError("impossible_time", f"By the device's clocks, the batch would {fault}.")
-
-
-def _note_seen(device: Device) -> None:
-    statement = "UPDATE devices_device SET last_seen_at = %s, clock_offset_s = %s WHERE id = %s"
-    sql.run(statement, device.last_seen_at, device.clock_offset_s, device.pk)
 
 
 def _weigh(new: ClockTie, earlier: list[ClockTie]) -> None:

@@ -38,7 +38,7 @@ class RevokedError(RefusalError):
 
 
 def authenticate(token: str) -> Device:
-    rows = sql.run(_BY_TOKEN, hash_secret(token))
+    rows = sql.select(_BY_TOKEN, hash_secret(token))
     if not rows:
         raise RefusalError("unknown_token", "The server does not know this device.")
     row = iter(rows[0])
@@ -73,4 +73,4 @@ def note_status(*, device: Device, status: DeviceStatus, at: datetime) -> None:
     statement = (
         f"UPDATE devices_device SET {changes}, status_at = %s WHERE id = %s AND status_at <= %s"
     )
-    sql.run(statement, *vars(status).values(), at, device.pk, at)
+    sql.change(statement, *vars(status).values(), at, device.pk, at)
