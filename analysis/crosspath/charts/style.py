@@ -1,7 +1,7 @@
 """The look that all charts share."""
 
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import cast
 
 import altair as alt
 import pandas as pd
@@ -30,8 +30,10 @@ CATEGORIES = (
 
 def chart_of(table: pd.DataFrame) -> alt.Chart:
     """Start a chart that carries ``table`` inline, whichever data transformer is active."""
-    rows = cast(list[dict[str, Any]], table.to_dict("records"))
-    return alt.Chart(alt.InlineData(values=rows))
+    # Altair would check each row that it is given at once, and copy a list at every step.
+    data = alt.InlineData(values=[])
+    data.values = tuple(table.to_dict("records"))
+    return alt.Chart(data)
 
 
 def finish(*layers: alt.Chart, caption: Sequence[str] = (), height: int = 260) -> alt.LayerChart:
