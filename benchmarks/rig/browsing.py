@@ -6,6 +6,7 @@ import statistics
 import time
 from collections import deque
 from collections.abc import Iterator
+from importlib import import_module
 from typing import NamedTuple
 from urllib.parse import urljoin, urlsplit
 
@@ -31,6 +32,7 @@ class Timing(NamedTuple):
 
 
 def browse() -> Iterator[Timing]:
+    import_module("crosspath_server.asgi")  # As a web process starts.
     certificate = OwnCertificate("localhost")
     certificate.refresh()
     Address("https://localhost:8443", certificate.key_hash()).save()  # Code sheets show it.

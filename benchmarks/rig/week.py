@@ -8,15 +8,20 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.models import Field, Max
 
+from crosspath_protocol import card_messages
 from crosspath_server.accounts.models import User
 from crosspath_server.audit.services import Act
 from crosspath_server.batches.ingest import ingest
+from crosspath_server.cards.models import Checkup
 from crosspath_server.cases.chances import latest_chances
 from crosspath_server.cases.configuring import configure, tracing_of
 from crosspath_server.cases.recording import record_case
 from crosspath_server.contacts.deriving import derive_all
 from crosspath_server.devices.clocks import note_reading
+from crosspath_server.devices.models import Device
+from crosspath_server.participants.models import PersonalDetails
 from crosspath_server.planning.services import save_plan
+from crosspath_server.quality.models import Attendance
 from crosspath_server.rehearsal import clock
 from crosspath_server.results.summarising import summarise
 from crosspath_server.scenarios.services import save_comparison
@@ -38,12 +43,17 @@ _COPIED = (
     "participants.Participant",
     "participants.Consent",
     "participants.JoinCode",
+    "participants.PersonalDetails",
     "devices.Device",
+    "cards.Card",
+    "cards.Loan",
+    "cards.Checkup",
     "batches.Receipt",
     "batches.StoredBatch",
     "contacts.PairDay",
     "contacts.WitnessTally",
     "quality.DeviceDay",
+    "quality.Attendance",
     "surveys.Response",
     "surveys.Answer",
     "cases.Case",
@@ -52,7 +62,7 @@ _COPIED = (
     "virtual.Infection",
     "virtual.Transmission",
 )
-_UNIQUE_TEXT = ("label", "token_hash", "code_hash")
+_UNIQUE_TEXT = ("label", "token_hash", "code_hash", "serial")
 
 
 def live_a_week() -> Study:
@@ -69,6 +79,7 @@ def live_a_week() -> Study:
         act = Act(owner, clock.now())
         _live_a_day(town, day, survey, act)
     derive_all(study)
+    _add_names_and_cards(town, act)
     advance(disease=disease, now=act.now)
     latest_comparison(disease=disease, now=act.now)
     configure(study=study, values={"is_on": True}, act=act)
@@ -80,7 +91,10 @@ def live_a_week() -> Study:
 
 
 def _live_a_day(town: Town, day: int, survey: Survey, act: Act) -> None:
+    today = datetime.fromtimestamp(FROM_S + day * DAY_S, UTC).date()
     for person, device in enumerate(town.devices):
+        is_present = (person + 7 * day) % 20 > 0
+        Attendance.objects.create(participant=device.participant, date=today, present=is_present)
         if person % 10 == 9 and day >= _DROPS_OUT_AFTER_DAYS:
             continue
         upload = town.upload(person, 24 * day, 24)
@@ -91,6 +105,19 @@ def _live_a_day(town: Town, day: int, survey: Survey, act: Act) -> None:
             answers = {"symptoms": ["fever", "cough"], "onset": act.now.date(), "sudden": "yes"}
         if (person + day) % 2 == 0:
             submit(survey=survey, participant=device.participant, answers=answers, act=act)
+
+
+def _add_names_and_cards(town: Town, act: Act) -> None:
+    """Every other device is said to be a card."""
+    for place, device in enumerate(town.devices):
+        PersonalDetails.objects.create(participant=device.participant, name=f"Person {place}")
+        if place % 2:
+            card = town.study.cards.create(
+                number=100 * place, serial=place, key=bytes(32), registered_at=act.now, is_out=True
+            )
+            card.loans.create(device=device, turn="0" * 16, started_at=device.enrolled_at)
+            Checkup.objects.create(card=card, device=device, at=act.now, firmware=1, log_percent=9)
+    Device.objects.exclude(loan=None).update(platform=card_messages.PLATFORM)
 
 
 def _save_analyses(study: Study, act: Act) -> None:
