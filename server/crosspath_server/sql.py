@@ -14,7 +14,7 @@ import psycopg
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.utils import CursorWrapper
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 
 T = TypeVar("T")
 M = TypeVar("M", bound=Model)
@@ -108,6 +108,12 @@ def in_parts(values: Sequence[T]) -> Iterator[Sequence[T]]:
     """Parts that are short enough for the ORM's `__in`."""
     for first in range(0, len(values), _PARAMETERS_AT_ONCE):
         yield values[first : first + _PARAMETERS_AT_ONCE]
+
+
+def in_order(rows: QuerySet[M], keys: Sequence[int]) -> list[M]:
+    """The rows with these primary keys, in their order. So a long list can be sorted unloaded."""
+    found = {row.pk: row for some in in_parts(keys) for row in rows.filter(pk__in=some)}
+    return [found[key] for key in keys if key in found]
 
 
 def _execute(statement: str, values: Iterable[Any]) -> CursorWrapper:

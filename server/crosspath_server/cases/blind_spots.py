@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 import numpy as np
-from django.db.models import QuerySet, TextField
-from django.db.models.fields.json import KT
-from django.db.models.functions import Cast
+from django.db.models import QuerySet
 
 from crosspath.sensing.spans import Spans, cut, length_s, lengths_between, unite
+from crosspath_server.participants.lookup import group_of
 from crosspath_server.participants.models import Participant
-from crosspath_server.quality.timelines import PEOPLE_PER_QUERY, timelines
+from crosspath_server.quality.timelines import timelines
 from crosspath_server.studies.models import Study
 from crosspath_server.studies.schedule import collection_spans, day_span, local_date
 
@@ -19,6 +18,7 @@ POOR = 0.5
 """A person or a day that was observed for less of the study's hours than this."""
 GOOD = 0.8
 """Below this, the case's own coverage is worth a warning."""
+MOST_PEERS = 500
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def blind_spots(
     from_s, until_s = span_s[0], min(span_s[1], now_s)
     began_s = int((study.started_at or study.created_at).timestamp())
     hours = unite(collection_spans(study, max(from_s, began_s), until_s))
-    peers = list(in_groups(study, [case.group]).exclude(pk=case.pk)[:PEOPLE_PER_QUERY])
+    peers = list(in_groups(study, [case.group]).exclude(pk=case.pk)[:MOST_PEERS])
     people = list({person.pk: person for person in (case, *shown, *peers)}.values())
     observed = {
         line.person.pk: cut(line.observed, hours)[0]
@@ -80,8 +80,7 @@ def in_groups(study: Study, groups: Sequence[str]) -> QuerySet[Participant]:
     people = study.participants.filter(erased_at=None).order_by("pk")
     if "" in groups:
         return people
-    named = people.alias(named=Cast(KT("attributes__group"), TextField()))
-    return named.filter(named__in=groups)
+    return people.alias(named=group_of()).filter(named__in=groups)
 
 
 def _by_day(

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from textwrap import wrap
 
-import segno
 from django.db.models import QuerySet
 from django.utils.translation import gettext_noop
 
 from crosspath_protocol.trust_anchor import fingerprint
 from crosspath_server.audit.services import Act
+from crosspath_server.enrolment.qr import qr_image
 from crosspath_server.enrolment.stages import natural_order
+from crosspath_server.participants.lookup import group_of
 from crosspath_server.participants.models import JoinCode
 from crosspath_server.studies.models import Study
 from crosspath_server.trust.address import Address
@@ -42,11 +43,11 @@ class Handout:
 
     @property
     def app_qr(self) -> str:
-        return _qr_image(self.app_link)
+        return qr_image(self.app_link)
 
     @property
     def web_qr(self) -> str:
-        return _qr_image(self.web_link)
+        return qr_image(self.web_link)
 
 
 def unused_codes(study: Study) -> QuerySet[JoinCode]:
@@ -58,12 +59,12 @@ def unused_codes(study: Study) -> QuerySet[JoinCode]:
     ).select_related("participant")
 
 
-def in_handing_order(codes: QuerySet[JoinCode], group: str = "") -> list[JoinCode]:
-    """By group and label. With `group`, only that one."""
-    return sorted(
-        (code for code in codes if group in ("", code.participant.group)),
-        key=lambda c: (natural_order(c.participant.group), natural_order(c.participant.label)),
-    )
+def in_handing_order(codes: QuerySet[JoinCode], group: str = "") -> list[int]:
+    """Their primary keys, by group and label. With `group`, only that one."""
+    listed = codes.values_list("pk", group_of("participant"), "participant__label")
+    rows = [row for row in listed if group in ("", row[1])]
+    groups = {name: natural_order(name) for name in {row[1] for row in rows}}
+    return [row[0] for row in sorted(rows, key=lambda r: (groups[r[1]], natural_order(r[2])))]
 
 
 def hand_out(*, study: Study, codes: Sequence[JoinCode], act: Act) -> list[Handout]:
@@ -73,8 +74,3 @@ def hand_out(*, study: Study, codes: Sequence[JoinCode], act: Act) -> list[Hando
         only = codes[0].participant if len(codes) == 1 else None
         act.record(study, gettext_noop("Looked at join codes"), f"{len(codes):,}", only)
     return [Handout(address, code.printable) for code in codes]
-
-
-def _qr_image(text: str) -> str:
-    # Trying all eight masks takes most of the time, and gains little on random text.
-    return segno.make_qr(text, error="m", mask=2).svg_data_uri(omitsize=True, light="#fff")

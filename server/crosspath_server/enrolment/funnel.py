@@ -1,11 +1,10 @@
 """The numbers for a STROBE flow diagram: who reached each step, and why the others did not."""
 
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
 from dataclasses import dataclass, fields
 from datetime import datetime
 
-from crosspath_server.enrolment.stages import Stage, Standing, natural_order, unordered_standings
+from crosspath_server.enrolment.stages import Progress, Stage, natural_order, progress_of
 from crosspath_server.studies.models import Study
 
 
@@ -66,23 +65,20 @@ _COUNTED_AS = {
 
 
 def funnel_by_group(*, study: Study, now: datetime) -> Funnel:
-    everyone = unordered_standings(study.participants.all(), now=now)
-    members: dict[str, list[Standing]] = {}
-    for standing in everyone:
-        members.setdefault(standing.group, []).append(standing)
-    order = sorted(members, key=lambda group: (not group, natural_order(group)))
-    return Funnel({group: _count(members[group]) for group in order}, _count(everyone))
+    groups: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    everyone = progress_of(study.participants.all(), now=now)
+    for alike, number in Counter(one._replace(pk=0, label="") for one in everyone).items():
+        groups[alike.group].update(dict.fromkeys(["invited", *_counted_as(alike)], number))
+    order = sorted(groups, key=lambda group: (not group, natural_order(group)))
+    total = sum(groups.values(), Counter[str]())
+    return Funnel({group: Counts(**groups[group]) for group in order}, Counts(**total))
 
 
-def _count(people: Iterable[Standing]) -> Counts:
-    return Counts(**Counter(name for one in people for name in ["invited", *_counted_as(one)]))
-
-
-def _counted_as(standing: Standing) -> list[str]:
-    if standing.stage != Stage.WITHDRAWN:
-        return _COUNTED_AS[standing.stage]
-    if not standing.participant.has_agreed:
+def _counted_as(one: Progress) -> list[str]:
+    if one.stage != Stage.WITHDRAWN:
+        return _COUNTED_AS[one.stage]
+    if not one.has_agreed:
         return ["withdrawn", "withdrew_before_consent"]
-    if not standing.has_had_device:
+    if not one.has_had_device:
         return ["withdrawn", "consented", "withdrew_before_device"]
     return ["withdrawn", "consented", "with_device", "withdrew_with_device"]

@@ -1,17 +1,32 @@
 """How far each person has come, from being invited to sending data."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
-from django.db.models import Max, Q, QuerySet, TextChoices
+from django.db.models import (
+    BooleanField,
+    Case,
+    ExpressionWrapper,
+    Max,
+    QuerySet,
+    TextChoices,
+    Value,
+    When,
+)
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from crosspath_server.devices.models import Device
+from crosspath_server.participants.consenting import GIVES_ANY
+from crosspath_server.participants.lookup import group_of
 from crosspath_server.participants.models import Consent, Participant
+from crosspath_server.sql import in_order
 
 ACTIVE_WITHIN = timedelta(hours=24)
+_SEEN_AT = Coalesce("last_seen_at", "enrolled_at")
 
 
 class Stage(TextChoices):
@@ -28,56 +43,78 @@ class Stage(TextChoices):
     ERASED = "erased", _("Erased")
 
 
+class Progress(NamedTuple):
+    """Enough of a person to count, search and sort. Thousands load far faster than models."""
+
+    pk: int
+    label: str
+    group: str
+    stage: Stage
+    has_agreed: bool
+    has_had_device: bool
+
+
 @dataclass(frozen=True)
 class Standing:
     participant: Participant
     stage: Stage
-    has_had_device: bool
+    group: str
     last_seen_at: datetime | None
     """The last time that a device of theirs, not since revoked, reached the server."""
 
-    @property
-    def group(self) -> str:
-        return "" if self.stage == Stage.ERASED else self.participant.group
+
+def standings(people: Sequence[Progress]) -> list[Standing]:
+    """For a page of people."""
+    by_key = {one.pk: one for one in people}
+    devices = Device.objects.filter(participant__in=by_key, revoked_at=None)
+    seen_at = dict(devices.values_list("participant").annotate(at=Max(_SEEN_AT)))
+    return [
+        Standing(person, by_key[person.pk].stage, by_key[person.pk].group, seen_at.get(person.pk))
+        for person in in_order(Participant.objects.all(), list(by_key))
+    ]
 
 
-def standings(people: QuerySet[Participant], *, now: datetime) -> list[Standing]:
-    """Ordered by group and label, with the erased last."""
-    found = unordered_standings(people, now=now)
-    groups = {group: natural_order(group) for group in {standing.group for standing in found}}
+def in_list_order(people: list[Progress]) -> list[Progress]:
+    """By group and label, with the erased last."""
+    groups = {group: natural_order(group) for group in {one.group for one in people}}
 
-    def place_in_list(standing: Standing) -> tuple[object, ...]:
-        group, label = standing.group, natural_order(standing.participant.label)
-        return standing.stage == Stage.ERASED, not group, groups[group], label
+    def place_in_list(one: Progress) -> tuple[object, ...]:
+        return one.stage is Stage.ERASED, not one.group, groups[one.group], natural_order(one.label)
 
-    return sorted(found, key=place_in_list)
+    return sorted(people, key=place_in_list)
 
 
-def unordered_standings(people: QuerySet[Participant], *, now: datetime) -> list[Standing]:
-    """In three queries."""
-    devices = Device.objects.filter(participant__in=people).values_list("participant")
-    seen = Max(Coalesce("last_seen_at", "enrolled_at"), filter=Q(revoked_at=None))
-    last_seen = dict(devices.annotate(at=seen))
+def progress_of(people: QuerySet[Participant], *, now: datetime) -> list[Progress]:
     answers: dict[int, dict[str, list[str]]] = {}
-    unfinished = Consent.objects.filter(participant__in=people.filter(consent_version=None))
-    for pk, giver, given in unfinished.order_by("pk").values_list(
-        "participant", "giver", "permissions"
+    unfinished = people.filter(consent_version=None, needs_guardian=True)
+    given = Consent.objects.filter(participant__in=unfinished).order_by("pk")
+    for pk, giver, permissions in given.values_list("participant", "giver", "permissions"):
+        answers.setdefault(pk, {})[giver] = permissions
+
+    devices = Device.objects.filter(participant__in=people)
+    working = devices.filter(revoked_at=None).alias(at=_SEEN_AT)
+    holders = set(devices.values_list("participant", flat=True))
+    active = set(working.filter(at__gte=now - ACTIVE_WITHIN).values_list("participant", flat=True))
+    plain_stage = Case(
+        When(erased_at__isnull=False, then=Value(Stage.ERASED)),
+        When(withdrawn_at__isnull=False, then=Value(Stage.WITHDRAWN)),
+        When(consent_version=None, then=Value(Stage.INVITED)),
+        When(GIVES_ANY, then=Value(Stage.CONSENTED)),
+        default=Value(Stage.DECLINED),
+    )
+    agrees = ExpressionWrapper(GIVES_ANY, BooleanField())
+    stages, found = {stage.value: stage for stage in Stage}, []
+    for pk, label, group, name, has_agreed in people.values_list(
+        "pk", "label", group_of(), plain_stage, agrees
     ):
-        answers.setdefault(pk, {})[giver] = given
-
-    def stage_of(person: Participant) -> Stage:
-        if person.withdrawn_at or person.erased_at:
-            return Stage.ERASED if person.erased_at else Stage.WITHDRAWN
-        if person.consent_version is None:
-            return _stage_before_consent(person, answers.get(person.pk, {}))
-        if not person.has_agreed:
-            return Stage.DECLINED
-        if person.pk not in last_seen:
-            return Stage.CONSENTED
-        seen_at = last_seen[person.pk]
-        return Stage.ACTIVE if seen_at and now - seen_at <= ACTIVE_WITHIN else Stage.SILENT
-
-    return [Standing(p, stage_of(p), p.pk in last_seen, last_seen.get(p.pk)) for p in people]
+        stage = stages[name]
+        if stage is Stage.CONSENTED and pk in holders:
+            stage = Stage.ACTIVE if pk in active else Stage.SILENT
+        elif stage is Stage.INVITED and pk in answers:
+            stage = _stage_of_child(answers[pk])
+        shown_group = "" if stage is Stage.ERASED else group
+        found.append(Progress(pk, label, shown_group, stage, has_agreed, pk in holders))
+    return found
 
 
 def natural_order(text: str) -> list[str]:
@@ -86,9 +123,8 @@ def natural_order(text: str) -> list[str]:
     return [part.zfill(20) if place % 2 else part for place, part in enumerate(parts)]
 
 
-def _stage_before_consent(person: Participant, answers: dict[str, list[str]]) -> Stage:
-    if not answers or not person.needs_guardian:
-        return Stage.INVITED
+def _stage_of_child(answers: dict[str, list[str]]) -> Stage:
+    """When only one of the child and their guardian has answered."""
     if not all(answers.values()):
         return Stage.DECLINED
     has_guardian = Consent.Giver.GUARDIAN in answers

@@ -14,8 +14,8 @@ from crosspath_server.participants.models import Consent, Participant, Permissio
 from crosspath_server.refusals import RefusalError
 from crosspath_server.studies.models import ConsentText, Study
 
-_GIVES_ANY = Q(*((f"allows_{name}", True) for name in Permission.values), _connector=Q.OR)
-TAKING_PART = _GIVES_ANY & Q(withdrawn_at=None)
+GIVES_ANY = Q(*((f"allows_{name}", True) for name in Permission.values), _connector=Q.OR)
+TAKING_PART = GIVES_ANY & Q(withdrawn_at=None)
 
 permissions_changed = Signal()
 """Sent with `participant` and `act`, within the transaction of the change."""

@@ -4,6 +4,10 @@ import hmac
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 
+from django.db.models import Func, TextField, Value
+from django.db.models.fields.json import KeyTextTransform
+from django.db.models.functions import Cast, Coalesce
+
 from crosspath_server.participants.models import Participant
 from crosspath_server.studies.models import Study
 
@@ -39,3 +43,9 @@ def by_label(study: Study) -> Mapping[str, Participant]:
 def erasures_in(study: Study) -> int:
     """It rises the moment that an erasure is asked for, and tombstones keep it from falling."""
     return study.participants.filter(erased_at__isnull=False).count()
+
+
+def group_of(participant: str = "") -> Func:
+    """`Participant.group` within a query: of its own rows, or of a field that leads to one."""
+    key = KeyTextTransform("group", f"{participant}__attributes" if participant else "attributes")
+    return Coalesce(Cast(key, TextField()), Value(""), output_field=TextField())

@@ -1,12 +1,12 @@
 """A participant's own page."""
 
-import segno
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
 from crosspath_protocol.join_link import grouped_code
 from crosspath_server.cases.messaging import messages_for
 from crosspath_server.enrolment.own_consent import news_for
+from crosspath_server.enrolment.qr import qr_image
 from crosspath_server.participants.models import Permission
 from crosspath_server.portal.access import OwnVisit, own_page
 from crosspath_server.portal.standing import Stage, can_change_permissions, standing_of
@@ -51,4 +51,4 @@ def _app_link(code: str) -> dict[str, str] | None:
         link = str(Address.load().join_link(code))
     except RefusalError:
         return None
-    return {"link": link, "qr": segno.make_qr(link).svg_data_uri(light="white", omitsize=True)}
+    return {"link": link, "qr": qr_image(link)}

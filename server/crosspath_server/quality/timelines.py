@@ -20,7 +20,7 @@ from crosspath_server.quality.models import DeviceDay
 from crosspath_server.studies.models import Study
 from crosspath_server.studies.schedule import collection_spans
 
-PEOPLE_PER_QUERY = 500
+PEOPLE_PER_QUERY = 1000
 
 
 class DeviceRow(NamedTuple):

@@ -2,9 +2,12 @@
 
 from datetime import date
 
+from django.db.models import Q
+from django.db.models.lookups import In
 from django.utils.translation import gettext as _
 
-from crosspath_server.participants.consenting import taking_part
+from crosspath_server.participants.consenting import TAKING_PART, taking_part
+from crosspath_server.participants.lookup import group_of
 from crosspath_server.participants.models import Consent, Participant, Permission
 from crosspath_server.refusals import RefusalError
 from crosspath_server.studies.models import Study
@@ -16,6 +19,16 @@ MAX_NAMES_OFFERED = 1000
 
 def is_for(survey: Survey, participant: Participant) -> bool:
     return not why_not_for(survey, participant)
+
+
+def audience_of(survey: Survey) -> Q:
+    """`is_for`, as a filter on the study's participants."""
+    audience = TAKING_PART & Q(erased_at=None)
+    if survey.is_health:
+        audience &= Q(allows_symptoms=True)
+    if survey.needs_names:
+        audience &= Q(allows_contacts=True)
+    return audience & Q(In(group_of(), survey.groups)) if survey.groups else audience
 
 
 def why_not_for(survey: Survey, participant: Participant) -> str:

@@ -8,10 +8,9 @@ from statistics import median
 
 from django.db.models import Count, Max, Q
 
-from crosspath_server.participants.consenting import taking_part
 from crosspath_server.studies.models import Study
-from crosspath_server.surveys.audience import is_for
-from crosspath_server.surveys.models import Answer, Question, Response, Survey
+from crosspath_server.surveys.audience import audience_of
+from crosspath_server.surveys.models import Answer, Question, Survey
 from crosspath_server.surveys.occasions import is_running, latest_occasion
 
 
@@ -51,20 +50,21 @@ class Tally:
 def response_rates(study: Study, now: datetime, only: Survey | None = None) -> list[Rate]:
     surveys = study.surveys.filter(pk=only.pk) if only else study.surveys.all()
     counted = surveys.annotate(total=Count("responses"), last=Max("responses__occasion"))
-    occasions, totals, wanted = {}, {}, Q(pk__in=[])
+    found, counts = [], {}
     for survey in counted.order_by("pk").prefetch_related("questions"):
         is_live = survey.status == Survey.Status.OPEN and is_running(study, now)
         latest = latest_occasion(survey, now) if is_live else None
         day = latest.day if latest else survey.last if survey.is_scheduled else None
-        occasions[survey], totals[survey] = day, survey.total
-        wanted |= Q(survey=survey, occasion=day) if day else Q(survey=survey)
-    answered = set(Response.objects.filter(wanted).values_list("survey", "participant").distinct())
-    people = list(taking_part(study))
-    rates = []
-    for each, day in occasions.items():
-        asked = [(each.pk, person.pk) in answered for person in people if is_for(each, person)]
-        rates.append(Rate(each, totals[each], day, sum(asked), len(asked)))
-    return rates
+        responses = survey.responses.filter(occasion=day) if day else survey.responses.all()
+        asked, has_answered = audience_of(survey), Q(pk__in=responses.values("participant"))
+        counts[f"answered_{survey.pk}"] = Count("pk", filter=asked & has_answered)
+        counts[f"asked_{survey.pk}"] = Count("pk", filter=asked)
+        found.append((survey, day))
+    people = study.participants.aggregate(**counts)
+    return [
+        Rate(each, each.total, day, people[f"answered_{each.pk}"], people[f"asked_{each.pk}"])
+        for each, day in found
+    ]
 
 
 def recent_days(survey: Survey, limit: int = 14) -> list[tuple[date, int]]:

@@ -16,9 +16,13 @@ def rows_of(disease: Disease) -> QuerySet[Infection]:
 def infections_of(disease: Disease) -> list[virtual.Infection]:
     """In order of time. An erased source is None."""
     links = Transmission.objects.filter(infection__disease=disease, source__erased_at=None)
-    rows = list(rows_of(disease).order_by("infected_s", "participant"))
+    ordered = rows_of(disease).order_by("infected_s", "participant")
+    rows = ordered.values_list("pk", "participant", "infected_s", "infectious_s", "recovered_s")
     sources = {row: str(source) for row, source in links.values_list("infection", "source")}
-    return [row.course._replace(source=sources.get(row.pk)) for row in rows]
+    return [
+        virtual.Infection(str(person), infected_s, infectious_s, recovered_s, sources.get(pk))
+        for pk, person, infected_s, infectious_s, recovered_s in rows
+    ]
 
 
 def store(disease: Disease, infections: Sequence[virtual.Infection]) -> None:

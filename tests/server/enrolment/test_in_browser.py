@@ -4,11 +4,13 @@ import os
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
+import zxingcpp
 from axe_playwright_python.sync_playwright import Axe
 
 from tests.pages.scene import MARKUP
-from tests.server.enrolment.people import url
+from tests.server.enrolment.people import person, url
 from tests.support.browser import chromium
 from tests.support.live import local_console  # noqa: F401
 
@@ -68,3 +70,17 @@ def test_from_a_roster_to_printed_cards_and_paper_consent(page, study):
     page.get_by_label("Record my contacts").check()
     page.get_by_role("button", name="Save the forms").click()
     page.get_by_text("Entered 12 paper forms.").wait_for()
+
+
+def test_the_codes_on_a_card_can_be_scanned_as_the_browser_draws_them(page, study, address):
+    code = person(study).join_codes.get().printable
+    page.goto(url("code_sheets", study))
+    drawn = page.locator(".slip img").evaluate_all(
+        """images => images.map(image => {
+            const canvas = new OffscreenCanvas(200, 200).getContext("2d");
+            canvas.drawImage(image, 0, 0, 200, 200);
+            return [...canvas.getImageData(0, 0, 200, 200).data].filter((_, n) => n % 4 == 0);
+        })"""
+    )
+    scanned = [zxingcpp.read_barcode(grey).text for grey in np.uint8(drawn).reshape(2, 200, 200)]
+    assert scanned == [str(address.join_link(code)), f"{address.url}/join/{code}"]

@@ -4,6 +4,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from crosspath_server.surveys.audience import is_for
 from crosspath_server.surveys.curves import symptom_chart, symptom_table
 from crosspath_server.surveys.summaries import response_rates, tallies
 from crosspath_server.surveys.tables import answers_table, diary_table, questions_table
@@ -89,3 +90,25 @@ def test_the_rate_is_of_those_asked_on_the_latest_occasion(study, pupil, server_
     change(survey, status="closed")
     server_clock.set_time(T0 + 9 * DAY)
     assert response_rates(study, act().now) == [rate]
+
+
+@pytest.mark.usefixtures("diaries")
+@pytest.mark.parametrize(
+    ("template", "groups", "asked"),
+    [("symptoms", [], 3), ("symptoms", ["007", "true"], 2), ("diary", [], 3), ("diary", ["7"], 1)],
+)
+def test_the_rate_counts_those_who_may_answer(study, template, groups, asked):
+    survey = opened(study, template)
+    change(survey, groups=groups)
+    people = [
+        person(study, "all", group="007"),
+        person(study, "other group", group="7"),
+        person(study, "symptoms", group="true", permissions=["symptoms"]),
+        person(study, "contacts", group="", permissions=["contacts"]),
+        person(study, "declined", permissions=[]),
+        person(study, "invited", permissions=None),
+        person(study, "withdrawn"),
+    ]
+    change(people[-1], withdrawn_at=act().now)
+    (rate,) = response_rates(study, act().now)
+    assert rate.asked == sum(is_for(survey, one) for one in people) == asked

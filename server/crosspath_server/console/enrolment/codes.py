@@ -13,20 +13,22 @@ from crosspath_server.console.enrolment.choosing import (
 )
 from crosspath_server.console.enrolment.downloads import csv_download
 from crosspath_server.enrolment.codes import hand_out, in_handing_order, unused_codes
-from crosspath_server.participants.models import JoinCode, Participant
+from crosspath_server.participants.models import Participant
 from crosspath_server.participants.services import check_open
+from crosspath_server.sql import in_order
 from crosspath_server.studies.roles import FIELD_STAFF
 
-CARDS_AT_A_TIME = 240
+CARDS_AT_A_TIME = 120
 
 
 @study_page(FIELD_STAFF, "enrolment")
 def sheets(visit: Visit) -> HttpResponse:
     study, query = visit.study, visit.request.GET
-    person, codes = _chosen(visit)
-    page = Paginator(codes, CARDS_AT_A_TIME).get_page(query.get("page"))
-    handouts = hand_out(study=study, codes=list(page), act=visit.act)
-    people = [code.participant for code in page]
+    person, keys = _chosen(visit)
+    page = Paginator(keys, CARDS_AT_A_TIME).get_page(query.get("page"))
+    codes = in_order(unused_codes(study), list(page))
+    handouts = hand_out(study=study, codes=codes, act=visit.act)
+    people = [code.participant for code in codes]
     names = names_if_wanted(visit, people, "Code sheets")
     return visit.render(
         "console/enrolment/code_sheets.html",
@@ -41,7 +43,7 @@ def sheets(visit: Visit) -> HttpResponse:
 
 @study_page(FIELD_STAFF, "enrolment")
 def download(visit: Visit) -> HttpResponse:
-    _person, codes = _chosen(visit)
+    codes = in_order(unused_codes(visit.study), _chosen(visit)[1])
     handouts = hand_out(study=visit.study, codes=codes, act=visit.act)
     columns = ["id", "group", "code", "web_link", "app_link"]
     rows = [
@@ -51,7 +53,7 @@ def download(visit: Visit) -> HttpResponse:
     return csv_download("join-codes.csv", columns, rows)
 
 
-def _chosen(visit: Visit) -> tuple[Participant | None, list[JoinCode]]:
+def _chosen(visit: Visit) -> tuple[Participant | None, list[int]]:
     check_open(visit.study)
     query, codes = visit.request.GET, unused_codes(visit.study)
     if "participant" not in query:
@@ -60,4 +62,4 @@ def _chosen(visit: Visit) -> tuple[Participant | None, list[JoinCode]]:
         person = person_of(visit, int(query.get("participant", "")))
     except ValueError:
         raise Http404 from None
-    return person, list(codes.filter(participant=person))
+    return person, in_handing_order(codes.filter(participant=person))

@@ -10,11 +10,12 @@ from crosspath_server.console.access import FORM, Visit, study_page
 from crosspath_server.console.enrolment.choosing import group_choices, names_if_wanted, wants_names
 from crosspath_server.console.enrolment.forms import GroupForm
 from crosspath_server.enrolment.roster.reading import MAX_PEOPLE
-from crosspath_server.enrolment.stages import Stage, Standing, standings
+from crosspath_server.enrolment.stages import Progress, Stage, in_list_order, progress_of, standings
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.participants.lookup import label_key
 from crosspath_server.participants.models import Participant
 from crosspath_server.participants.services import add_participants
+from crosspath_server.sql import in_order
 from crosspath_server.studies.roles import FIELD_STAFF
 
 PAGE_SIZE = 50
@@ -38,9 +39,9 @@ class AddForm(GroupForm):
 
 @study_page(FIELD_STAFF, "participants")
 def participants(visit: Visit) -> HttpResponse:
-    everyone = standings(visit.study.participants.all(), now=visit.act.now)
+    everyone = progress_of(visit.study.participants.all(), now=visit.act.now)
     form = FilterForm(visit.request.GET)
-    groups = (standing.group for standing in everyone)
+    groups = (one.group for one in everyone)
     form.fields["group"].widget.choices = group_choices(groups, str(_("All groups")))
     if wants_names(visit):
         form.fields["q"].label = _("Search ids and names")
@@ -48,16 +49,18 @@ def participants(visit: Visit) -> HttpResponse:
     group, stage, search = (form.cleaned_data.get(name) for name in ("group", "stage", "q"))
     found = [s for s in everyone if group in ("", s.group) and stage in ("", s.stage)]
     if search:
-        names = names_if_wanted(visit, [s.participant for s in found], _WHERE)
-        found = [s for s in found if _matches(s, names.get(s.participant.pk, ""), search)]
-    page = Paginator(found, PAGE_SIZE).get_page(visit.request.GET.get("page"))
+        searched = [one.pk for one in found if wants_names(visit)]
+        names = names_if_wanted(visit, in_order(visit.study.participants.all(), searched), _WHERE)
+        found = [one for one in found if _matches(one, names.get(one.pk, ""), search)]
+    page = Paginator(in_list_order(found), PAGE_SIZE).get_page(visit.request.GET.get("page"))
+    shown = standings(list(page))
     if not search:
-        names = names_if_wanted(visit, [s.participant for s in page], _WHERE)
+        names = names_if_wanted(visit, [standing.participant for standing in shown], _WHERE)
     return visit.render(
         "console/enrolment/participants.html",
         form=form,
         page=page,
-        rows=[(standing, names.get(standing.participant.pk, "")) for standing in page],
+        rows=[(standing, names.get(standing.participant.pk, "")) for standing in shown],
         total=len(everyone),
         shows_names=wants_names(visit),
         text_version=visit.study.current_consent_text().version,
@@ -86,6 +89,6 @@ def add(visit: Visit) -> HttpResponse:
     return visit.render("console/enrolment/add.html", form=form)
 
 
-def _matches(standing: Standing, name: str, search: str) -> bool:
-    text = label_key(f"{standing.participant.label} {name}")
-    return standing.stage != Stage.ERASED and all(w in text for w in label_key(search).split())
+def _matches(one: Progress, name: str, search: str) -> bool:
+    text = label_key(f"{one.label} {name}")
+    return one.stage != Stage.ERASED and all(word in text for word in label_key(search).split())

@@ -15,8 +15,9 @@ from crosspath_server.console.enrolment.choosing import (
     wants_names,
 )
 from crosspath_server.console.enrolment.paper_form import PaperForm
-from crosspath_server.enrolment.stages import standings
+from crosspath_server.enrolment.stages import in_list_order, progress_of, standings
 from crosspath_server.pages.forms import showing_refusals
+from crosspath_server.sql import in_order
 from crosspath_server.studies.roles import FIELD_STAFF
 
 PAGE_SIZE = 100
@@ -36,13 +37,15 @@ def for_one(visit: Visit, pk: int) -> HttpResponse:
 @study_page(FIELD_STAFF, "participants", FORM)
 def for_many(visit: Visit) -> HttpResponse:
     request = visit.request
-    everyone = standings(visit.study.participants.filter(withdrawn_at=None), now=visit.act.now)
+    everyone = progress_of(visit.study.participants.filter(withdrawn_at=None), now=visit.act.now)
     group = request.GET.get("group", "")
-    members = [standing for standing in everyone if group in ("", standing.group)]
+    members = in_list_order([one for one in everyone if group in ("", one.group)])
     page = Paginator(members, PAGE_SIZE).get_page(request.GET.get("page"))
-    listed = [standing.participant for standing in page]
+    shown = standings(list(page))
+    listed = [standing.participant for standing in shown]
     ticks = set(request.POST.getlist("people"))
-    ticked = [s.participant for s in members if str(s.participant.pk) in ticks]
+    keys = [one.pk for one in members if str(one.pk) in ticks]
+    ticked = in_order(visit.study.participants.all(), keys)
     form = PaperForm(visit, listed)
     if form.is_bound and not ticked:
         form.add_error(None, _("Tick the people whose forms these are."))
@@ -58,9 +61,9 @@ def for_many(visit: Visit) -> HttpResponse:
         "console/enrolment/paper_many.html",
         form=form,
         page=page,
-        rows=[(s, names.get(s.participant.pk, ""), str(s.participant.pk) in ticks) for s in page],
+        rows=[(s, names.get(s.participant.pk, ""), str(s.participant.pk) in ticks) for s in shown],
         group=group,
-        groups=group_choices((standing.group for standing in everyone), _("All groups")),
+        groups=group_choices((one.group for one in everyone), _("All groups")),
         shows_names=wants_names(visit),
     )
 

@@ -14,7 +14,7 @@ from crosspath_server.console.enrolment.forms import GroupForm
 from crosspath_server.console.enrolment.results import renew_results
 from crosspath_server.enrolment.codes import unused_codes
 from crosspath_server.enrolment.roster.columns import MEANINGS
-from crosspath_server.enrolment.stages import standings
+from crosspath_server.enrolment.stages import progress_of, standings
 from crosspath_server.participants.consenting import is_asked_again
 from crosspath_server.participants.details import DETAIL_FIELDS, look_at_details
 from crosspath_server.participants.editing import edit_participant
@@ -78,7 +78,7 @@ def show(visit: Visit, pk: int) -> HttpResponse:
     return visit.render(
         "console/enrolment/participant.html",
         person=person,
-        standing=standings(study.participants.filter(pk=pk), now=visit.act.now)[0],
+        standing=standings(progress_of(study.participants.filter(pk=pk), now=visit.act.now))[0],
         details=[(MEANINGS[name], value) for name, value in details.items() if value],
         attributes=[(name, person.attributes.get(name)) for name in _attribute_names(person)],
         permissions=[(name, person.allows(key)) for key, name in PERMISSION_NAMES.items()],
