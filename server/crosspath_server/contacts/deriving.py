@@ -5,7 +5,9 @@ span. Each such pair's day is measured again from all stored batches. That cover
 neighbours too, since a pair has that only from its own two participants' batches.
 """
 
+from bisect import bisect_left
 from dataclasses import asdict, replace
+from itertools import accumulate
 from typing import Any
 
 from django.db import transaction
@@ -14,6 +16,7 @@ from django.dispatch import Signal
 
 from crosspath.sensing.calibration import Calibration
 from crosspath.sensing.spells import reach_s
+from crosspath.units import DAY_S
 from crosspath_protocol.batch import MAX_SCAN_INTERVAL_S
 from crosspath_server.batches.models import StoredBatch
 from crosspath_server.contacts.holders import Holders
@@ -23,8 +26,9 @@ from crosspath_server.contacts.staleness import stale_pairs
 from crosspath_server.devices.models import Device
 from crosspath_server.studies.models import Study
 
-BATCHES_PER_ROUND = 1000
-"""Or in a larger study, one for each device: a round reads nearly everyone's day in any case."""
+DAYS_PER_ROUND = 1000
+"""Of one device's time. A larger study takes one for each device: a round reads nearly everyone's
+whole day in any case, so a backlog of hourly batches is best taken a day at a time."""
 
 batches_taken = Signal()
 """Sent with the `batches` of a round. A receiver only reads, and returns a function that writes.
@@ -38,9 +42,7 @@ def derive_round(study: Study) -> int:
     derivation = derivation_of(study)
     calibration = derivation.calibration.numbers
     margin_s = reach_s(MAX_SCAN_INTERVAL_S, calibration)
-    waiting = study.batches.filter(derived=False).defer("packed")
-    devices = Device.objects.filter(participant__study=study).count()
-    new = list(waiting.order_by("start_s")[: min(max(BATCHES_PER_ROUND, devices), PEOPLE_AT_ONCE)])
+    new = _next_batches(study)
     if not new:
         return 0
     holders = Holders(study, derivation.calibration)
@@ -60,6 +62,14 @@ def derive_round(study: Study) -> int:
                 write()
             StoredBatch.objects.filter(pk__in=[batch.pk for batch in new]).update(derived=True)
     return len(new)
+
+
+def _next_batches(study: Study) -> list[StoredBatch]:
+    waiting = study.batches.filter(derived=False).defer("packed").order_by("start_s")
+    batches = list(waiting[:PEOPLE_AT_ONCE])
+    days = max(DAYS_PER_ROUND, Device.objects.filter(participant__study=study).count())
+    totals_s = list(accumulate(batch.end_s - batch.start_s for batch in batches))
+    return batches[: bisect_left(totals_s, days * DAY_S) + 1]
 
 
 def derive_all(study: Study) -> None:

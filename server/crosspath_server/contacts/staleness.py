@@ -10,17 +10,23 @@ from crosspath.sensing.pairs import Pairs
 from crosspath.units import DAY_S
 from crosspath_server.batches.models import StoredBatch
 
+# A device's batches of one day count as one span, since that day is measured whole in any case.
 # A room station is nobody's contact. It is never heard, but it does hear.
 _HEARD_NEAR = """
-    SELECT own.participant_id, other.participant_id, b.start_s, b.end_s, h.first_s, h.last_s
-    FROM batches_storedbatch b
+    SELECT own.participant_id, other.participant_id, b.start_s, b.end_s,
+        min(h.first_s), max(h.last_s)
+    FROM (
+        SELECT device_id, min(start_s) AS start_s, max(end_s) AS end_s FROM batches_storedbatch
+        WHERE id IN ({batches}) GROUP BY device_id, start_s / 86400
+    ) b
     JOIN devices_device sender ON sender.id = b.device_id
     JOIN devices_device own ON own.participant_id = sender.participant_id
     JOIN batches_hearing h ON h.{own}_id = own.id
         AND h.last_s >= b.start_s - {margin_s} AND h.first_s <= b.end_s + {margin_s}
     JOIN devices_device other ON other.id = h.{other}_id
     JOIN participants_participant listener ON listener.id = {listener}.participant_id
-    WHERE b.id IN ({batches}) AND listener.place = ''
+    WHERE listener.place = ''
+    GROUP BY 1, 2, 3, 4
 """
 _WAYS = (
     {"own": "observer", "other": "subject", "listener": "own"},

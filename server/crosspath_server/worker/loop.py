@@ -17,7 +17,7 @@ from django_tasks_db.models import DBTaskResult
 from crosspath_server import clock
 from crosspath_server.audit.services import Act, Agent
 from crosspath_server.batches.models import StoredBatch
-from crosspath_server.contacts.deriving import BATCHES_PER_ROUND, derive_round
+from crosspath_server.contacts.deriving import derive_round
 from crosspath_server.studies.models import Study
 from crosspath_server.worker.chores import attempt, do_chores
 
@@ -25,6 +25,8 @@ logger = logging.getLogger(__name__)
 
 PAUSE_S = 2
 """Lets batches gather: a pair whose two batches come in one round is measured once."""
+BACKLOG_BATCHES = 100
+"""After a round of this many, the next begins without a pause."""
 RETRY_S = 60
 CHORES_EVERY_S = 60
 
@@ -60,7 +62,7 @@ class Worker:
         if time.monotonic() >= self._chores_at_s:
             do_chores(Act(Agent.SERVER, clock.now()))
             self._chores_at_s = time.monotonic() + CHORES_EVERY_S
-        return taken >= BATCHES_PER_ROUND
+        return taken >= BACKLOG_BATCHES
 
     def _derive(self, study: Study) -> int:
         if time.monotonic() < self._retry_at_s.get(study.pk, 0):
