@@ -1,15 +1,18 @@
 """Where each card stands, and which need someone's attention."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from typing import Any, NamedTuple
 
-from django.db.models import OuterRef, Subquery, TextChoices
+from django.db.models import FilteredRelation, OuterRef, Q, Subquery, TextChoices
 from django.utils.translation import gettext_lazy as _
 
 from crosspath.sensing.spans import Spans, unite
 from crosspath_server.batches.models import Hearing
-from crosspath_server.cards.models import Card, Checkup, Loan
+from crosspath_server.cards.models import Card, Checkup
 from crosspath_server.participants.models import Participant
+from crosspath_server.sql import in_order
 from crosspath_server.studies.models import Study
 from crosspath_server.studies.schedule import collection_spans
 
@@ -19,6 +22,12 @@ FAULTS_SHOWN_FOR = timedelta(days=3)
 
 _CHARGED_PERCENT = 30
 _LOOK_BACK = timedelta(days=14)
+_FACTS = (
+    *("pk", "number", "is_out", "holds_log", "is_retired", "heard_s"),
+    *("checkup__at", "checkup__faults", "checkup__battery_percent"),
+    *("out__started_at", "out__device__revoked_at"),
+    *("out__device__participant", "out__device__participant__label"),
+)
 _FAULTS = {
     "clock_lost": _("Lost power and its clock"),
     "table_full": _("Heard over 512 neighbours"),
@@ -44,6 +53,26 @@ class State(TextChoices):
     RETIRED = "retired", _("Retired")
 
 
+_AT_EASE = (State.OUT, State.IN_STOCK)
+
+
+class Glance(NamedTuple):
+    """Enough of a card to count, search and sort. Thousands load far faster than models."""
+
+    pk: int
+    number: int
+    is_out: bool
+    state: State
+    holder_id: int | None
+    holder_label: str | None
+    alive_s: float
+    faults: list[str]
+
+    @property
+    def needs_attention(self) -> bool:
+        return self.state is not State.RETIRED and (self.state not in _AT_EASE or bool(self.faults))
+
+
 @dataclass(frozen=True)
 class Standing:
     card: Card
@@ -54,33 +83,48 @@ class Standing:
     """When it was last visited, or heard by another device."""
     faults: list[str]
 
-    @property
-    def needs_attention(self) -> bool:
-        is_well = self.state in (State.OUT, State.IN_STOCK) and not self.faults
-        return not is_well and self.state != State.RETIRED
-
 
 def standings(study: Study, now: datetime, only: Card | None = None) -> list[Standing]:
+    return in_full(glances(study, now, only))
+
+
+def in_full(some: Sequence[Glance]) -> list[Standing]:
+    by_key = {glance.pk: glance for glance in some}
+    holders = Participant.objects.in_bulk([g.holder_id for g in some if g.holder_id])
+    cards = in_order(Card.objects.select_related("checkup").defer("key"), list(by_key))
+    return [
+        Standing(
+            card,
+            glance.state,
+            holders.get(glance.holder_id),
+            getattr(card, "checkup", None),
+            datetime.fromtimestamp(glance.alive_s, UTC) if glance.alive_s else None,
+            glance.faults,
+        )
+        for card, glance in ((card, by_key[card.pk]) for card in cards)
+    ]
+
+
+def glances(study: Study, now: datetime, only: Card | None = None) -> list[Glance]:
     """Those that need attention first."""
     cards = study.cards.filter(pk=only.pk) if only else study.cards.all()
-    heard = Hearing.objects.filter(subject=OuterRef("device")).order_by("-last_s").values("last_s")
-    out = Loan.objects.filter(card__in=cards, returned_at=None).annotate(
-        heard_s=Subquery(heard[:1])
-    )
-    loans = {loan.card_id: loan for loan in out.select_related("device__participant")}
-    checkups = {checkup.card_id: checkup for checkup in Checkup.objects.filter(card__in=cards)}
+    heard = Hearing.objects.filter(subject=OuterRef("out__device")).order_by("-last_s")
+    rows = cards.annotate(
+        out=FilteredRelation("loans", condition=Q(loans__returned_at__isnull=True)),
+        heard_s=Subquery(heard.values("last_s")[:1]),
+    ).values(*_FACTS)
     due = unite(collection_spans(study, int((now - _LOOK_BACK).timestamp()), int(now.timestamp())))
-    silent_since_s = _before(due, SILENT_AFTER_S)
-    found = []
-    for card in cards.defer("key"):
-        loan, checkup = loans.get(card.pk), checkups.get(card.pk)
-        times_s = [checkup.at.timestamp() if checkup else 0, (loan and loan.heard_s) or 0]
-        state = _state(card, loan, is_silent=max(times_s) < silent_since_s)
-        alive_at = datetime.fromtimestamp(max(times_s), UTC) if max(times_s) else None
-        holder = loan.device.participant if loan else None
-        found.append(Standing(card, state, holder, checkup, alive_at, _faults(checkup, now)))
-    order = list(State)
-    return sorted(found, key=lambda s: (not s.needs_attention, order.index(s.state), s.card.number))
+    silent_since_s, found = _before(due, SILENT_AFTER_S), []
+    for row in rows:
+        visited_at = row["checkup__at"]
+        alive_s = max(visited_at.timestamp() if visited_at else 0, row["heard_s"] or 0)
+        state = _state(row, is_silent=alive_s < silent_since_s)
+        holder = row["out__device__participant"], row["out__device__participant__label"]
+        faults = _faults(row["checkup__faults"] or {}, row["checkup__battery_percent"], now)
+        card = row["pk"], row["number"], row["is_out"]
+        found.append(Glance(*card, state, *holder, alive_s, faults))
+    rank = {state: place for place, state in enumerate(State)}
+    return sorted(found, key=lambda g: (not g.needs_attention, rank[g.state], g.number))
 
 
 def _before(due: Spans, seconds: int) -> int:
@@ -92,22 +136,23 @@ def _before(due: Spans, seconds: int) -> int:
     return 0
 
 
-def _state(card: Card, loan: Loan | None, *, is_silent: bool) -> State:
-    if card.is_retired:
+def _state(row: Mapping[str, Any], *, is_silent: bool) -> State:
+    if row["is_retired"]:
         return State.RETIRED
-    if not card.is_out:
-        return State.TO_EMPTY if card.holds_log else State.IN_STOCK
-    if loan is None or loan.device.revoked_at is not None:
+    if not row["is_out"]:
+        return State.TO_EMPTY if row["holds_log"] else State.IN_STOCK
+    if row["out__device__participant"] is None or row["out__device__revoked_at"] is not None:
         return State.STOPPED
-    if loan.started_at is None:
+    if row["out__started_at"] is None:
         return State.TO_START
     return State.SILENT if is_silent else State.OUT
 
 
-def _faults(checkup: Checkup | None, now: datetime) -> list[str]:
+def _faults(reported: dict[str, int], battery_percent: int | None, now: datetime) -> list[str]:
+    if not reported:
+        return []
     since_s = (now - FAULTS_SHOWN_FOR).timestamp()
-    reported = checkup.faults.items() if checkup else ()
-    words = [word for word, time_s in reported if time_s >= since_s]
-    if checkup and checkup.battery_percent and checkup.battery_percent > _CHARGED_PERCENT:
+    words = [word for word, time_s in reported.items() if time_s >= since_s]
+    if battery_percent and battery_percent > _CHARGED_PERCENT:
         words = [word for word in words if word != "low_battery"]
     return [str(_FAULTS.get(word, word)) for word in words]

@@ -32,7 +32,11 @@ class Card(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"C-{self.number:03}"
+        return self.name_of(self.number)
+
+    @staticmethod
+    def name_of(number: int) -> str:
+        return f"C-{number:03}"
 
     @staticmethod
     def number_in(text: str) -> int | None:

@@ -6,7 +6,8 @@ from django import forms
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from crosspath_server.cards.inventory import Standing, State, standings
+from crosspath_server.cards.inventory import Glance, State, glances, in_full
+from crosspath_server.cards.models import Card
 from crosspath_server.cards.stock import follows_covidcard_rule, set_covidcard_rule
 from crosspath_server.console.access import FORM, Visit, study_page
 from crosspath_server.participants.lookup import label_key
@@ -34,19 +35,21 @@ class SettingsForm(forms.Form):
 
 @study_page(FIELD_STAFF, "cards")
 def listing(visit: Visit) -> HttpResponse:
-    every = standings(visit.study, visit.act.now)
+    every = glances(visit.study, visit.act.now)
     form = FilterForm(visit.request.GET)
     form.is_valid()
     state, search = (form.cleaned_data.get(name, "") for name in ("state", "q"))
-    found = [s for s in every if state in ("", s.state) and _matches(s, search)]
+    found = [one for one in every if state in ("", one.state) and _matches(one, search)]
+    page = visit.page_of(found)
     return visit.render(
         "console/cards/inventory.html",
         form=form,
-        page=visit.page_of(found),
+        page=page,
+        standings=in_full(list(page)),
         total=len(every),
-        out=sum(standing.card.is_out for standing in every),
-        in_stock=Counter(standing.state for standing in every)[State.IN_STOCK],
-        troubled=sum(standing.needs_attention for standing in every),
+        out=sum(one.is_out for one in every),
+        in_stock=Counter(one.state for one in every)[State.IN_STOCK],
+        troubled=sum(one.needs_attention for one in every),
     )
 
 
@@ -61,6 +64,6 @@ def settings(visit: Visit) -> HttpResponse:
     return visit.render("console/cards/settings.html", form=form)
 
 
-def _matches(standing: Standing, search: str) -> bool:
-    holder = standing.holder.label if standing.holder else ""
-    return any(label_key(search) in label_key(text) for text in (str(standing.card), holder))
+def _matches(card: Glance, search: str) -> bool:
+    texts = Card.name_of(card.number), card.holder_label or ""
+    return not search or any(label_key(search) in label_key(text) for text in texts)

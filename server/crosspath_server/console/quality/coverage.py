@@ -8,10 +8,12 @@ from crosspath_server.batches.quarantine import quarantine_of
 from crosspath_server.console.access import Visit, study_page
 from crosspath_server.console.quality.frame import page_of, render_tab
 from crosspath_server.participants.consenting import consenting
+from crosspath_server.participants.lookup import group_of
 from crosspath_server.quality.coverage import study_days
 from crosspath_server.quality.coverage_map import coverage_map
 from crosspath_server.quality.sides import sides_of
 from crosspath_server.quality.troubles import State, troubles_of
+from crosspath_server.sql import in_order
 from crosspath_server.studies.roles import FIELD_STAFF
 
 DAYS_SHOWN = 14
@@ -22,11 +24,10 @@ STEP = timedelta(days=7)
 @study_page(FIELD_STAFF, "quality")
 def coverage(visit: Visit) -> HttpResponse:
     study, now = visit.study, visit.act.now
-    listed = consenting(study).values_list("attributes", "label", "pk")
-    everyone = sorted((str(about.get("group", "")), label, pk) for about, label, pk in listed)
+    everyone = sorted(consenting(study).values_list(group_of(), "label", "pk"))
     group = visit.request.GET.get("group", "")
     page = page_of(visit, [pk for own_group, _, pk in everyone if group in ("", own_group)])
-    shown = sorted(study.participants.filter(pk__in=list(page)), key=lambda p: (p.group, p.label))
+    shown = in_order(study.participants.all(), list(page))
     all_days = study_days(study, now) if everyone else []
     days = _days_shown(all_days, visit.request.GET.get("until", ""))
     troubles = troubles_of(study, now)
