@@ -19,27 +19,32 @@ from rig.database import analyse, installation
 from rig.report import loop_ms, show
 
 # A child's own peak. The figure that its parent can ask for starts at the parent's.
-_EXPORT = """
-import atexit, re, sys
-from crosspath_server.cli import main
+_PRINT_PEAK = """
+import atexit, re
 atexit.register(lambda: print(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1]))
-main()
 """
+_EXPORT = "from crosspath_server.cli import main; main()"
+_SUMMARISE = """
+import django; django.setup()
+from crosspath_server import clock
+from crosspath_server.results.summarising import Study, summarise
+summarise(study=Study.objects.get(), now=clock.now())
+"""
+
+
+def time_child(name: str, code: str, *arguments: str) -> dict[str, float]:
+    start_s = time.perf_counter()
+    said = subprocess.check_output([sys.executable, "-c", _PRINT_PEAK + code, *arguments])
+    seconds = time.perf_counter() - start_s
+    return {f"{name}_s": seconds, f"{name}_peak_mb": int(said.split()[-1]) * 1024 / 1e6}
 
 
 def time_export(study: int, folder: Path) -> dict[str, float]:
     with TemporaryDirectory(dir=folder) as output:
-        start_s = time.perf_counter()
-        said = subprocess.check_output(
-            [sys.executable, "-c", _EXPORT, "export", str(study), output]
-        )
-        seconds = time.perf_counter() - start_s
+        figures = time_child("export", _EXPORT, "export", str(study), output)
         tables = json.loads(Path(output, "datapackage.json").read_bytes())["resources"]
-    return {
-        "export_s": seconds,
-        "export_peak_mb": int(said.split()[-1]) * 1024 / 1e6,
-        "export_contact_rows": next(t["rows"] for t in tables if t["name"] == "contacts"),
-    }
+    rows = next(table["rows"] for table in tables if table["name"] == "contacts")
+    return figures | {"export_contact_rows": rows}
 
 
 def time_pages() -> dict[str, float]:
@@ -78,7 +83,7 @@ def main() -> None:
         if options.only != "pages":
             figures |= time_export(study.pk, folder)
         if options.only != "export":
-            figures |= time_pages()
+            figures |= time_child("overview_results", _SUMMARISE) | time_pages()
     show(figures, as_json=options.json)
 
 

@@ -82,15 +82,16 @@ def daily(load: Load, participants: int, stay_h: int) -> Figures:
 
 
 def hourly(load: Load, stay_h: int) -> Figures:
+    """The last hour is the dearest to derive: it reopens the night's contacts and the evening's."""
     town, bytes_before = Town(HOURLY_PARTICIPANTS, _midnight_s(1), 1, stay_h), _stored_bytes()
-    hours = [town.uploads(hour, 1) for hour in range(5, 14)]
+    *hours, last_hour = [town.uploads(hour, 1) for hour in (*range(8), *range(17, 21))]
     load.send(hours[0])  # Each phone's first upload also ties its clock.
     before_s = cpu.used_s()
-    flat_out = load.send(hours[1] + hours[2] + hours[3] + hours[4])
+    flat_out = load.send([upload for hour in hours[1:8] for upload in hour])
     cpu_s = cpu.used_s() - before_s
-    reconnecting = load.send(hours[5], reconnect=True)
-    paced = load.send(hours[6] + hours[7], per_s=PACED_PER_S)
-    sightings = _check_stored(town, 8 * HOURLY_PARTICIPANTS * SIGHTINGS_PER_HOUR)
+    reconnecting = load.send(hours[8], reconnect=True)
+    paced = load.send(hours[9] + hours[10], per_s=PACED_PER_S)
+    sightings = _check_stored(town, len(hours) * HOURLY_PARTICIPANTS * SIGHTINGS_PER_HOUR)
     analyse()
     return {
         "hourly_uploads_per_s": len(flat_out.waits_s) / flat_out.seconds,
@@ -100,8 +101,8 @@ def hourly(load: Load, stay_h: int) -> Figures:
         "hourly_p99_ms_at_125_per_s": 1000 * np.percentile(paced.waits_s, 99),
         "hourly_bytes_per_sighting": (_stored_bytes() - bytes_before) / sightings,
         "hourly_derived_sightings_per_s": sightings / _time_derivation(town)[0],
-        "derivation_cpu_ms_per_hourly_upload": 1000 * _time_few(load, town, hours[8][:50]) / 50,
-        "longest_delay_s_at_28_per_s": _longest_delay_s(load, hours[8][-20 * LIVE_PER_S :]),
+        "derivation_cpu_ms_per_hourly_upload": 1000 * _time_few(load, town, last_hour[:50]) / 50,
+        "longest_delay_s_at_28_per_s": _longest_delay_s(load, last_hour[-20 * LIVE_PER_S :]),
     }
 
 
