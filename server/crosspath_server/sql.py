@@ -1,9 +1,10 @@
-"""Plain SQL, for where the ORM would cost more than the database: uploads and derivation.
+"""Plain SQL, for where the ORM would cost more than the database, and long lists of keys.
 
 Building a query takes Django about a millisecond, and an upload makes a dozen. These statements
 are written once, and PostgreSQL plans them once for each connection.
 """
 
+import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
@@ -15,11 +16,9 @@ from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.utils import CursorWrapper
 from django.db.models import Model, QuerySet
+from django.db.models.expressions import RawSQL
 
-T = TypeVar("T")
 M = TypeVar("M", bound=Model)
-
-_PARAMETERS_AT_ONCE = 10_000  # SQLite takes 32,766 in one statement.
 
 
 def select(statement: str, *values: Any) -> list[tuple[Any, ...]]:
@@ -37,7 +36,7 @@ def among(numbers: Iterable[int]) -> tuple[str, str]:
     """SQL to follow a column's name, and its one value, however many the numbers are."""
     if connections[DEFAULT_DB_ALIAS].vendor == "postgresql":
         return "= ANY (%s::bigint[])", _array(numbers)
-    return "IN (SELECT value FROM json_each(%s))", f"[{','.join(map(str, numbers))}]"
+    return "IN (SELECT value FROM json_each(%s))", json.dumps(list(numbers))
 
 
 @cache
@@ -104,15 +103,16 @@ def add_many(model: type[Model], columns: Sequence[str], rows: Iterable[Sequence
                 copy.write_row(row)
 
 
-def in_parts(values: Sequence[T]) -> Iterator[Sequence[T]]:
-    """Parts that are short enough for the ORM's `__in`."""
-    for first in range(0, len(values), _PARAMETERS_AT_ONCE):
-        yield values[first : first + _PARAMETERS_AT_ONCE]
+def with_keys(rows: QuerySet[M], keys: Iterable[int]) -> QuerySet[M]:
+    """As `filter(pk__in=keys)`, for any number of them."""
+    if connections[DEFAULT_DB_ALIAS].vendor == "postgresql":
+        return rows.filter(pk__in=RawSQL("SELECT unnest(%s::bigint[])", [_array(keys)]))
+    return rows.filter(pk__in=RawSQL("SELECT value FROM json_each(%s)", [json.dumps(list(keys))]))
 
 
 def in_order(rows: QuerySet[M], keys: Sequence[int]) -> list[M]:
     """The rows with these primary keys, in their order. So a long list can be sorted unloaded."""
-    found = {row.pk: row for some in in_parts(keys) for row in rows.filter(pk__in=some)}
+    found = {row.pk: row for row in with_keys(rows, keys)}
     return [found[key] for key in keys if key in found]
 
 

@@ -32,3 +32,49 @@ def test_small_blocks_give_the_same_contacts(study, server_clock, monkeypatch):
     blocks = list(Extract(study, Selection()).contact_blocks())
     assert len(blocks) > 5
     pd.testing.assert_frame_equal(pd.concat(blocks, ignore_index=True), whole)
+
+
+def stored_pairs(study):
+    rows = study.pair_days.order_by("day", "first", "second")
+    return list(rows.values_list("day", "first", "second", "spells", *pair_days.COUNTS))
+
+
+def hour_of(device, hour, interval_s, heard):
+    """A batch in which every scan hears the same devices."""
+    count = HOUR // interval_s
+    batch = device.batch(T0 + hour * HOUR, HOUR, scan_interval_s=interval_s)
+    starts_s = [scan * interval_s + device.row.pk % 7 for scan in range(count)]
+    rows = [
+        (scan, other.id_at(T0 + hour * HOUR + start_s + 4))
+        for scan, start_s in enumerate(starts_s)
+        for other in heard
+    ]
+    ids = list(dict.fromkeys(rotating_id for _, rotating_id in rows))
+    batch["scans"] = {name: column[:count] for name, column in batch["scans"].items()}
+    batch["scans"]["start_s"] = starts_s
+    sightings = {"scan": [scan for scan, _ in rows], "id": [ids.index(id_) for _, id_ in rows]}
+    return batch | {"ids": ids, "sightings": sightings | {"rssi_dbm": [-80] * len(rows)}}
+
+
+def test_reading_only_what_a_batch_can_reach_gives_what_reading_everything_does(
+    study, server_clock, monkeypatch
+):
+    devices, random = [WireDevice(study) for _ in range(3)], np.random.default_rng(2)
+    server_clock.set_time(T0 + 2 * DAY)
+    uploads = [
+        (device, hour, [o for o in devices if o is not device and random.random() < 0.2])
+        for hour in range(17, 29)
+        for device in devices
+    ]
+    for place, which in enumerate(random.permutation(len(uploads))):
+        device, hour, heard = uploads[which]
+        interval_s = int(random.choice([60, 120] if place < 18 else [60, 300, 900]))
+        assert device.put(hour_of(device, hour, interval_s, heard)).status_code == 201
+        deriving.derive_all(study)
+    piecemeal = stored_pairs(study)
+
+    monkeypatch.setattr(deriving, "reach_s", lambda *_: DAY)
+    deriving.rebuild(study=study)
+    deriving.derive_all(study)
+    assert len(piecemeal) == 6
+    assert piecemeal == stored_pairs(study)

@@ -30,15 +30,17 @@ def count_witnesses(
     missed = []
     for side in (first, second):
         log = side.log
-        nearby = log.middle_s.searchsorted(middle_s).clip(max=len(log.middle_s) - 1)
-        nearby -= laps.of(log.middle_s[nearby]) > laps.of(middle_s)
-        half_s = log.interval_s[nearby] / 2
+        half_s = log.interval_s[_nearest(log.middle_s, middle_s)] / 2
         around_s = start_s - half_s, end_s + half_s
         heard = _any_within(np.sort(log.middle_s[side.scan]), *around_s)
         could_hear = heard | _any_within(log.middle_s[~log.overflowed], *around_s)
         checkable &= could_hear & ~log.known_silent(middle_s)
         missed.append(~heard)
     return laps.add_up(middle_s, [checkable, *(checkable & side for side in missed)])
+
+
+def _nearest(times_s: NDArray[np.float64], to_s: NDArray[np.float64]) -> NDArray[np.intp]:
+    return np.asarray(((times_s[:-1] + times_s[1:]) / 2).searchsorted(to_s))
 
 
 def _any_within(

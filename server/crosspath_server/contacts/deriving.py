@@ -17,13 +17,13 @@ from django.dispatch import Signal
 from crosspath.sensing.calibration import Calibration
 from crosspath.sensing.spells import reach_s
 from crosspath.units import DAY_S
-from crosspath_protocol.batch import MAX_SCAN_INTERVAL_S
 from crosspath_server.batches.models import StoredBatch
 from crosspath_server.contacts.holders import Holders
 from crosspath_server.contacts.models import CalibrationVersion, Derivation, WitnessTally
 from crosspath_server.contacts.pair_days import PEOPLE_AT_ONCE, measure_day
-from crosspath_server.contacts.staleness import stale_pairs
+from crosspath_server.contacts.staleness import stale_days
 from crosspath_server.devices.models import Device
+from crosspath_server.sql import with_keys
 from crosspath_server.studies.models import Study
 
 DAYS_PER_ROUND = 1000
@@ -41,26 +41,27 @@ def derive_round(study: Study) -> int:
     """Take in some new batches, earliest first. Returns how many there were."""
     derivation = derivation_of(study)
     calibration = derivation.calibration.numbers
-    margin_s = reach_s(MAX_SCAN_INTERVAL_S, calibration)
     new = _next_batches(study)
     if not new:
         return 0
+    interval_s = max(derivation.longest_scan_interval_s, *(batch.scan_interval_s for batch in new))
+    margin_s = reach_s(interval_s, calibration)
     holders = Holders(study, derivation.calibration)
     changes = [
         change
-        for day, pairs in stale_pairs(new, margin_s)
-        for change in measure_day(day, pairs, holders, calibration, margin_s)
+        for stale in stale_days(new, margin_s)
+        for change in measure_day(stale, holders, calibration, margin_s)
     ]
     writers: list[Any] = [write for _, write in batches_taken.send(Study, batches=new)]
     with transaction.atomic():
         # If another worker got here first, its rows may be newer than ours: go round again.
         unchanged = Derivation.objects.filter(pk=derivation.pk, revision=derivation.revision)
-        if unchanged.update(revision=F("revision") + 1):
+        if unchanged.update(revision=F("revision") + 1, longest_scan_interval_s=interval_s):
             for change in changes:
                 change.write(study)
             for write in writers:
                 write()
-            StoredBatch.objects.filter(pk__in=[batch.pk for batch in new]).update(derived=True)
+            with_keys(StoredBatch.objects.all(), [batch.pk for batch in new]).update(derived=True)
     return len(new)
 
 
@@ -97,7 +98,7 @@ def derivation_of(study: Study) -> Derivation:
     with transaction.atomic():
         Study.objects.select_for_update(no_key=True).get(pk=study.pk)
         return derivations.first() or Derivation.objects.create(
-            study=study, calibration=freeze(study, Calibration())
+            study=study, calibration=freeze(study, Calibration()), longest_scan_interval_s=0
         )
 
 

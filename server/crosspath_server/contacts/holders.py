@@ -7,11 +7,20 @@ import pandas as pd
 from crosspath.coded import Floats, Integers, Mask
 from crosspath.sensing.lines import lay, lay_each, lift
 from crosspath.sensing.spans import FOR_EVER_S, NEVER, Spans, contains, subtract, unite
+from crosspath_server import sql
 from crosspath_server.contacts.models import CalibrationVersion
 from crosspath_server.devices.models import Device
 from crosspath_server.exclusions.times import ExcludedTime
-from crosspath_server.sql import in_parts
 from crosspath_server.studies.models import Study
+
+_DEVICES = """
+    SELECT device.id, number, participant_id, revoked_at,
+        coalesce(receive_db, 0.0), coalesce(transmit_db, 0.0)
+    FROM devices_device device
+    JOIN participants_participant holder ON holder.id = participant_id
+    LEFT JOIN contacts_deviceoffset ON device_id = device.id AND calibration_id = %s
+    WHERE number {among} AND study_id = %s
+"""
 
 
 class Holders:
@@ -36,8 +45,7 @@ class Holders:
         """The row of each device number."""
         rows = self._numbers.get_indexer(pd.Index(numbers))
         if (is_new := rows < 0).any():
-            for some in in_parts(pd.unique(numbers[is_new]).tolist()):
-                self._add(some)
+            self._add(pd.unique(numbers[is_new]).tolist())
             rows = self._numbers.get_indexer(pd.Index(numbers))
         if (rows < 0).any():
             raise LookupError("A batch names a device that is not in its study.")
@@ -55,25 +63,20 @@ class Holders:
         return lay(self.person[rows], spans)
 
     def _add(self, numbers: Sequence[int]) -> None:
-        devices = Device.objects.filter(participant__study=self._study, number__in=numbers)
-        rows = list(devices.values_list("pk", "number", "participant", "revoked_at"))
+        among, wanted = sql.among(numbers)
+        version = self._version.pk if self._version else 0
+        rows = sql.select(_DEVICES.format(among=among), version, wanted, self._study.pk)
         if not rows:
             return
-        keys, found, participants, revoked_at = zip(*rows, strict=True)
+        keys, found, participants, revoked_at, receive_db, transmit_db = zip(*rows, strict=True)
         if self._excluded:
             barred = list(map(self._excluded.of_device, keys, participants))
             laid = lay_each(barred, len(self.person) + np.arange(len(keys)))
             self._lines = unite(self._lines, laid)
-        offsets = {}
-        if self._version:
-            stored = self._version.offsets.filter(device__in=keys)
-            offsets = {
-                r[0]: r[1:] for r in stored.values_list("device", "receive_db", "transmit_db")
-            }
-        receive_db, transmit_db = zip(*(offsets.get(key, (0.0, 0.0)) for key in keys), strict=True)
         self._numbers = self._numbers.append(pd.Index(found))
         self.person = np.append(self.person, keys if self.by_device else participants)
-        until_s = [at.timestamp() if at else math.inf for at in revoked_at]
+        read_time = sql.reader(Device, "revoked_at")
+        until_s = [read_time(at).timestamp() if at else math.inf for at in revoked_at]
         self.until_s = np.append(self.until_s, until_s)
         self.receive_db = np.append(self.receive_db, receive_db)
         self.transmit_db = np.append(self.transmit_db, transmit_db)

@@ -1,6 +1,7 @@
 from django.db import models
 
 from crosspath.sensing.calibration import Calibration
+from crosspath_protocol.batch import MAX_SCAN_INTERVAL_S
 from crosspath_server.devices.models import Device
 from crosspath_server.participants.models import Participant
 from crosspath_server.studies.models import Study
@@ -54,6 +55,8 @@ class Derivation(models.Model):
     calibration = models.ForeignKey(CalibrationVersion, models.RESTRICT, related_name="+")
     revision = models.BigIntegerField(default=0)
     """Raised with every change, so that two workers cannot overwrite each other."""
+    longest_scan_interval_s = models.IntegerField(default=MAX_SCAN_INTERVAL_S)
+    """No batch that has been taken in has a longer one. This bounds how far a scan can reach."""
 
     def __str__(self) -> str:
         return f"Revision {self.revision} of study {self.study_id}"

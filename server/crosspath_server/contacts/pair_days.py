@@ -5,11 +5,13 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
+from django.db.models import QuerySet
 
 from crosspath.sensing.calibration import Calibration
 from crosspath.sensing.misses import MissEvidence
 from crosspath.sensing.observations import Observations
 from crosspath.sensing.pairs import Pairs, measure_pairs
+from crosspath.sensing.spans import FOR_EVER_S, Spans, cut
 from crosspath.sensing.spells import SPELL
 from crosspath.sensing.witnesses import WITNESS_COUNTS
 from crosspath.units import DAY_S
@@ -19,6 +21,7 @@ from crosspath_server.contacts.holders import Holders
 from crosspath_server.contacts.levels import levels_of
 from crosspath_server.contacts.models import PairDay
 from crosspath_server.contacts.observations import observe
+from crosspath_server.contacts.staleness import Stale
 from crosspath_server.contacts.witnessing import Tallies
 from crosspath_server.studies.models import Study
 
@@ -39,8 +42,7 @@ class Change(NamedTuple):
     new: list[Row]
 
     def write(self, study: Study) -> None:
-        for keys in sql.in_parts(list(self.outdated)):
-            PairDay.objects.filter(pk__in=keys).delete()
+        sql.with_keys(PairDay.objects.all(), self.outdated).delete()
         columns = ("study_id", "day", "first_id", "second_id", "spells", *COUNTS)
         sql.add_many(PairDay, columns, ((study.pk, self.day, *row) for row in self.new))
         tallies = Tallies()
@@ -50,25 +52,37 @@ class Change(NamedTuple):
 
 
 def measure_day(
-    day: int, pairs: Pairs, holders: Holders, calibration: Calibration, margin_s: int
+    stale: Stale, holders: Holders, calibration: Calibration, margin_s: int
 ) -> list[Change]:
+    day, pairs, telling = stale
     people = np.union1d(pairs.first, pairs.second).tolist()
     if len(people) > PEOPLE_AT_ONCE:
         halves = map(Pairs, np.array_split(pairs.first, 2), np.array_split(pairs.second, 2))
-        parts = (measure_day(day, half, holders, calibration, margin_s) for half in halves)
-        return [change for part in parts for change in part]
+        parts = (stale._replace(pairs=half) for half in halves)
+        return [c for part in parts for c in measure_day(part, holders, calibration, margin_s)]
     period_s = day * DAY_S, (day + 1) * DAY_S
     around_s = period_s[0] - margin_s, period_s[1] + margin_s
-    near = StoredBatch.objects.filter(
-        device__participant__in=people, end_s__gte=around_s[0], start_s__lte=around_s[1]
-    )
-    observed = observe(near, holders, around_s)
+    observed = observe(_batches_within(people, around_s, telling), holders, around_s)
     measured = list(_rows(observed, pairs, calibration, period_s, around_s))
     # A pair comes up for each of its two batches, and has seldom changed by the second.
     stored = _stored(day, pairs)
     same = set(measured).intersection(stored.values())
     outdated = {key: row for key, row in stored.items() if row not in same}
     return [Change(day, outdated, [row for row in measured if row not in same])]
+
+
+def _batches_within(
+    people: list[int], span_s: tuple[int, int], telling: Spans
+) -> QuerySet[StoredBatch]:
+    """Most pairs meet briefly, so most of a neighbour's day need not be unpacked."""
+    near = StoredBatch.objects.filter(
+        device__participant__in=people, end_s__gte=span_s[0], start_s__lte=span_s[1]
+    )
+    listed = list(near.values_list("pk", "device__participant", "start_s", "end_s"))
+    keys, person, start_s, end_s = np.array(listed, np.int64).reshape(-1, 4).T
+    on_lines = np.column_stack([start_s, end_s + 1]) + person[:, np.newaxis] * FOR_EVER_S
+    _pieces, rows = cut(on_lines, telling)
+    return sql.with_keys(StoredBatch.objects.all(), np.unique(keys[rows]).tolist())
 
 
 def _rows(
@@ -94,8 +108,5 @@ def _stored(day: int, pairs: Pairs) -> dict[int, Row]:
     found = np.array(list(of_firsts.values_list("pk", "first", "second")), np.int64).reshape(-1, 3)
     keys = found[pairs.find(found[:, 1], found[:, 2]) >= 0, 0].tolist()
     columns = ("pk", "first", "second", "spells", *COUNTS)
-    return {
-        row[0]: row[1:]
-        for some in sql.in_parts(keys)
-        for row in PairDay.objects.filter(pk__in=some).values_list(*columns)
-    }
+    rows = sql.with_keys(PairDay.objects.all(), keys).values_list(*columns)
+    return {row[0]: row[1:] for row in rows}

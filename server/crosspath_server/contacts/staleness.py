@@ -1,18 +1,22 @@
-"""Which pairs' days new batches can have changed."""
+"""Which pairs' days new batches can have changed, and what must be read to measure them again."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from django.db import connection
 
 from crosspath.intervals import count_up
+from crosspath.sensing.lines import lay
 from crosspath.sensing.pairs import Pairs
+from crosspath.sensing.spans import Spans
 from crosspath.units import DAY_S
 from crosspath_server.batches.models import StoredBatch
 
-# A device's batches of one day count as one span, since that day is measured whole in any case.
-# A room station is nobody's contact. It is never heard, but it does hear.
-_HEARD_NEAR = """
+# All that the senders heard, or were heard by, on the days that their batches can reach. A device's
+# batches of one day count as one span, and so do a pair's hearings of four hours.
+# A room station hears, but is nobody's contact.
+_HEARD_THOSE_DAYS = """
     SELECT own.participant_id, other.participant_id, b.start_s, b.end_s,
         min(h.first_s), max(h.last_s)
     FROM (
@@ -22,11 +26,12 @@ _HEARD_NEAR = """
     JOIN devices_device sender ON sender.id = b.device_id
     JOIN devices_device own ON own.participant_id = sender.participant_id
     JOIN batches_hearing h ON h.{own}_id = own.id
-        AND h.last_s >= b.start_s - {margin_s} AND h.first_s <= b.end_s + {margin_s}
+        AND h.last_s >= (b.start_s - {margin_s}) / 86400 * 86400 - {margin_s}
+        AND h.first_s <= ((b.end_s + {margin_s}) / 86400 + 1) * 86400 + {margin_s}
     JOIN devices_device other ON other.id = h.{other}_id
     JOIN participants_participant listener ON listener.id = {listener}.participant_id
-    WHERE listener.place = ''
-    GROUP BY 1, 2, 3, 4
+    WHERE listener.place = '' AND own.participant_id <> other.participant_id
+    GROUP BY 1, 2, 3, 4, h.first_s / 14400
 """
 _WAYS = (
     {"own": "observer", "other": "subject", "listener": "own"},
@@ -34,17 +39,30 @@ _WAYS = (
 )
 
 
-def stale_pairs(new: Sequence[StoredBatch], margin_s: int) -> Iterator[tuple[int, Pairs]]:
-    """Each day, with the pairs of the batches' participants that were heard near their spans."""
+class Stale(NamedTuple):
+    day: int
+    pairs: Pairs
+    """Those of the batches' participants that were heard near their spans."""
+    telling: Spans
+    """On each person's line, the times at which a scan can matter to one of those pairs."""
+
+
+def stale_days(new: Sequence[StoredBatch], margin_s: int) -> Iterator[Stale]:
     batches, rows = ", ".join(str(batch.pk) for batch in new), []
     with connection.cursor() as cursor:
         for way in _WAYS:
-            cursor.execute(_HEARD_NEAR.format(margin_s=margin_s, batches=batches, **way))
+            cursor.execute(_HEARD_THOSE_DAYS.format(margin_s=margin_s, batches=batches, **way))
             rows += cursor.fetchall()
     one, other, start_s, end_s, first_s, last_s = np.array(rows, np.int64).reshape(-1, 6).T
+    around_s = np.column_stack([first_s - margin_s, last_s + margin_s + 1])
+    is_near = (around_s[:, 0] <= end_s) & (start_s < around_s[:, 1])
     first_day = (np.maximum(first_s, start_s) - margin_s) // DAY_S
     last_day = (np.minimum(last_s, end_s) + margin_s) // DAY_S
-    row, days = count_up(first_day, (last_day + 1) * (one != other))
+    row, days = count_up(first_day, (last_day + 1) * is_near)
     keys = (np.minimum(one, other) << 32 | np.maximum(one, other))[row]
     for day in np.unique(days).tolist():
-        yield day, Pairs(*np.divmod(np.unique(keys[days == day]), 2**32))
+        pairs = Pairs(*np.divmod(np.unique(keys[days == day]), 2**32))
+        theirs = (around_s[:, 0] < (day + 1) * DAY_S) & (day * DAY_S < around_s[:, 1])
+        theirs[theirs] = pairs.find(one[theirs], other[theirs]) >= 0
+        people = np.append(one[theirs], other[theirs])
+        yield Stale(day, pairs, lay(people, np.tile(around_s[theirs], (2, 1))))

@@ -35,13 +35,15 @@ class Tallies(defaultdict[int, list[int]]):
 
     def add_to_stored(self) -> None:
         """Call it in the transaction that changes the pairs, once that has raised the revision."""
-        for people in sql.in_parts([person for person, tally in self.items() if any(tally)]):
-            stored = WitnessTally.objects.filter(participant__in=people)
-            for person, *counts in stored.values_list("participant", *TALLIED):
-                self[person] = [sum(both) for both in zip(self[person], counts, strict=True)]
-            stored.delete()
-            rows = ((person, *self[person]) for person in people if any(self[person]))
-            sql.add_many(WitnessTally, ("participant_id", *TALLIED), rows)
+        people = [person for person, tally in self.items() if any(tally)]
+        if not people:
+            return
+        stored = sql.with_keys(WitnessTally.objects.all(), people)
+        for person, *counts in stored.values_list("participant", *TALLIED):
+            self[person] = [sum(both) for both in zip(self[person], counts, strict=True)]
+        stored.delete()
+        rows = [(person, *self[person]) for person in people if any(self[person])]
+        sql.add_numbers(WitnessTally, ("participant_id", *TALLIED), rows)
 
 
 def untally(people: QuerySet[Participant]) -> None:

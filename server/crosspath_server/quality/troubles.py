@@ -17,7 +17,7 @@ from crosspath_server.quality.causes import Cause
 from crosspath_server.quality.lately import Lately, is_collecting_lately
 from crosspath_server.quality.shortfalls import devices_missing_batches
 from crosspath_server.quality.timelines import DeviceRow
-from crosspath_server.sql import in_parts
+from crosspath_server.sql import with_keys
 from crosspath_server.studies.models import Study
 
 SILENT_AFTER_S = 6 * 3600
@@ -102,9 +102,8 @@ class _Survey:
                 share = lately.yesterday_share[line]
                 percent = None if share is None else round(100 * share)
                 verdicts[person] = device, state, found, percent, person in lately.absent
-        for some in in_parts(list(verdicts)):
-            for participant in self._people.filter(pk__in=some):
-                yield Trouble(participant, *verdicts[participant.pk])
+        for participant in with_keys(self._people, verdicts):
+            yield Trouble(participant, *verdicts[participant.pk])
 
     def _state(self, line: int) -> State:
         if self._lately.devices[line] is None:
