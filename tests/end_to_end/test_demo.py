@@ -51,6 +51,8 @@ def test_a_second_run_works_and_a_seed_fixes_all_but_the_pseudonyms(shell):
         exports.append((shell.describe("OUT"), (shell.folder / "OUT/people.csv").read_text()))
     assert totals(exports[0][0]) == totals(exports[1][0])
     assert exports[0][1] != exports[1][1]
+    coverage = pd.read_csv(shell.folder / "OUT/coverage.csv")
+    assert (coverage["observed_s"] > 0.9 * coverage["expected_s"]).all()
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,7 @@ from crosspath_server.hosting.processes import claim_port
 from crosspath_server.hosting.server import LOOPBACK, Server, set_up
 from crosspath_server.refusals import RefusalError
 from crosspath_server.rehearsal import mixed_fleet, performance, showcase, visitors
+from crosspath_server.rehearsal.clock import simulated
 from crosspath_server.rehearsal.illness import Illness
 from crosspath_server.rehearsal.report import compare
 from crosspath_server.rehearsal.script import Script, write_script
@@ -81,7 +82,8 @@ class Command(ServerCommand):
                 out.print(mixed_fleet.calibrate_and_compare(study, truth, loudness), "")
             out.print(compare(truth, network_of(study)))
             if options["export"]:
-                export_study(study=study, path=options["export"])
+                with simulated(script.upload_times_s[-1]):  # No phone has scanned since.
+                    export_study(study=study, path=options["export"])
                 out.print(f"\nExport:   {options['export']}")
             if console_port is not None:
                 _serve_console(server, study, script, options["seed"], console_port, out)
