@@ -71,7 +71,7 @@ class Template:
         return any(question.kind == Question.Kind.PEOPLE for question in self.questions)
 
 
-_IF_ILL = _("Skip this if you have no symptoms.")
+_IF_ILL = _("Only if you have symptoms.")
 
 TEMPLATES: dict[str, Template] = {
     Survey.Kind.SYMPTOMS: Template(
