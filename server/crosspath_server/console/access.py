@@ -1,6 +1,7 @@
 """The one door to a study's pages."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import wraps
 from typing import Any
@@ -71,6 +72,14 @@ class Visit:
         if say:
             messages.success(self.request, say)
         return redirect(url_name, self.study.pk, *arguments)
+
+    @contextmanager
+    def refusals_as_warnings(self) -> Iterator[None]:
+        """Lets a button's view return to its own tab, and not to the section's first."""
+        try:
+            yield
+        except RefusalError as refusal:
+            messages.warning(self.request, str(refusal))
 
 
 def study_page(

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from textwrap import wrap
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_noop
 
+from crosspath_protocol.join_link import grouped_code
 from crosspath_protocol.trust_anchor import fingerprint
 from crosspath_server.audit.services import Act
 from crosspath_server.enrolment.qr import qr_image
@@ -26,7 +26,7 @@ class Handout:
 
     @property
     def grouped_code(self) -> str:
-        return "-".join(wrap(self.code, 4))
+        return grouped_code(self.code)
 
     @property
     def fingerprint(self) -> str:

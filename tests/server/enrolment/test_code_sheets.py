@@ -32,7 +32,7 @@ def test_only_codes_that_still_work_are_printed(staff, study, ann, address):
 
     def printed(**query):
         return [
-            card[1].label for card in staff.get(url("code_sheets", study), query).context["cards"]
+            card[1].label for card in staff.get(url("code_sheets", study), query).context["slips"]
         ]
 
     assert printed() == ["A1", "B1"]

@@ -72,7 +72,7 @@ def test_from_a_roster_to_printed_cards_and_paper_consent(page, study):
     page.get_by_text("Entered 12 paper forms.").wait_for()
 
 
-def test_the_codes_on_a_card_can_be_scanned_as_the_browser_draws_them(page, study, address):
+def test_the_codes_on_a_slip_can_be_scanned_as_the_browser_draws_them(page, study, address):
     code = person(study).join_codes.get().printable
     page.goto(url("code_sheets", study))
     drawn = page.locator(".slip img").evaluate_all(

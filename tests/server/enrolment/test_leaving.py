@@ -9,7 +9,7 @@ def test_a_new_phone_belongs_to_the_same_person(staff, study, ann, bob, address)
     assert "Pixel" in staff.get(page).text
     assert ann.sync().status_code == 200
 
-    lost, new = (staff.post(page, follow=True).context["cards"][0][0].code for _ in range(2))
+    lost, new = (staff.post(page, follow=True).context["slips"][0][0].code for _ in range(2))
 
     assert "revoked" in ann.sync().text
     assert bob.sync().status_code == 200

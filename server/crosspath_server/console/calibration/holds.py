@@ -8,7 +8,6 @@ from crosspath_server.calibration.models import Hold
 from crosspath_server.console.access import FORM, POST, Visit, study_page
 from crosspath_server.console.calibration.forms import HoldForm
 from crosspath_server.console.calibration.frame import render_tab
-from crosspath_server.console.quality.frame import refusals_as_warnings
 from crosspath_server.contacts.holders import Holders
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.studies.roles import OWNERS
@@ -40,7 +39,7 @@ def holds(visit: Visit) -> HttpResponse:
 
 @study_page(OWNERS, "calibration", POST)
 def stop(visit: Visit, hold: int) -> HttpResponse:
-    with refusals_as_warnings(visit):
+    with visit.refusals_as_warnings():
         stop_hold(hold=get_object_or_404(visit.study.holds, pk=hold), act=visit.act)
     return visit.redirect("holds")
 

@@ -8,7 +8,6 @@ from crosspath_server.cases.messaging import last_told
 from crosspath_server.cases.models import Case
 from crosspath_server.console.access import Visit, study_page
 from crosspath_server.console.cases.frame import case_of, direction_of, identities, render_tab
-from crosspath_server.console.quality.frame import page_of
 from crosspath_server.studies.roles import ALL_STAFF
 
 MOST_UNSEEN_NAMED = 30
@@ -19,7 +18,7 @@ def exposure(visit: Visit, case: int) -> HttpResponse:
     (tracing, found), direction = case_of(visit, case), direction_of(visit)
     study, source, now = visit.study, found.participant, visit.act.now
     exposed = exposures_of(tracing, found, direction)
-    page = page_of(visit, exposed)
+    page = visit.page_of(exposed)
     people = [row.person for row in page]
     span_s, everyone = traced_span_s(tracing, found, direction), {row.person.pk for row in exposed}
     spots = blind_spots(source, span_s, exposed=everyone, shown=people, now=now)

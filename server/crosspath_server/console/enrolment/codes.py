@@ -1,31 +1,30 @@
-"""Unused join codes, as cards to print and cut apart, or as a list."""
+"""Unused join codes, as slips to print and cut apart, or as a list."""
 
-from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.utils.translation import gettext as _
 
 from crosspath_server.console.access import Visit, study_page
+from crosspath_server.console.attachments import csv_download
 from crosspath_server.console.enrolment.choosing import (
     group_choices,
     names_if_wanted,
     person_of,
     wants_names,
 )
-from crosspath_server.console.enrolment.downloads import csv_download
 from crosspath_server.enrolment.codes import hand_out, in_handing_order, unused_codes
 from crosspath_server.participants.models import Participant
 from crosspath_server.participants.services import check_open
 from crosspath_server.sql import in_order
 from crosspath_server.studies.roles import FIELD_STAFF
 
-CARDS_AT_A_TIME = 120
+SLIPS_AT_A_TIME = 120
 
 
 @study_page(FIELD_STAFF, "enrolment")
 def sheets(visit: Visit) -> HttpResponse:
     study, query = visit.study, visit.request.GET
     person, keys = _chosen(visit)
-    page = Paginator(keys, CARDS_AT_A_TIME).get_page(query.get("page"))
+    page = visit.page_of(keys, SLIPS_AT_A_TIME)
     codes = in_order(unused_codes(study), list(page))
     handouts = hand_out(study=study, codes=codes, act=visit.act)
     people = [code.participant for code in codes]
@@ -33,7 +32,7 @@ def sheets(visit: Visit) -> HttpResponse:
     return visit.render(
         "console/enrolment/code_sheets.html",
         page=page,
-        cards=[(h, p, names.get(p.pk, "")) for h, p in zip(handouts, people, strict=True)],
+        slips=[(h, p, names.get(p.pk, "")) for h, p in zip(handouts, people, strict=True)],
         person=person,
         group=query.get("group", ""),
         groups=group_choices(study.groups, _("All groups")),

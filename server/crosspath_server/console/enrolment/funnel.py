@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.utils.translation import gettext_noop
 
 from crosspath_server.console.access import Visit, study_page
-from crosspath_server.console.enrolment.downloads import csv_download
+from crosspath_server.console.attachments import csv_download
 from crosspath_server.enrolment.codes import unused_codes
 from crosspath_server.enrolment.funnel import COUNT_NAMES, funnel_by_group
 from crosspath_server.studies.roles import FIELD_STAFF

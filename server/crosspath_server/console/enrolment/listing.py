@@ -1,7 +1,6 @@
 """Everyone in the study, and adding some without a roster."""
 
 from django import forms
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
@@ -18,7 +17,6 @@ from crosspath_server.participants.services import add_participants
 from crosspath_server.sql import in_order
 from crosspath_server.studies.roles import FIELD_STAFF
 
-PAGE_SIZE = 50
 _WHERE = "List of participants"
 
 
@@ -52,7 +50,7 @@ def participants(visit: Visit) -> HttpResponse:
         searched = [one.pk for one in found if wants_names(visit)]
         names = names_if_wanted(visit, in_order(visit.study.participants.all(), searched), _WHERE)
         found = [one for one in found if _matches(one, names.get(one.pk, ""), search)]
-    page = Paginator(in_list_order(found), PAGE_SIZE).get_page(visit.request.GET.get("page"))
+    page = visit.page_of(in_list_order(found))
     shown = standings(list(page))
     if not search:
         names = names_if_wanted(visit, [standing.participant for standing in shown], _WHERE)

@@ -1,7 +1,6 @@
 """Typing in paper consent forms, for one person or for everyone whose forms say the same."""
 
 from django.contrib import messages
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
@@ -40,7 +39,7 @@ def for_many(visit: Visit) -> HttpResponse:
     everyone = progress_of(visit.study.participants.filter(withdrawn_at=None), now=visit.act.now)
     group = request.GET.get("group", "")
     members = in_list_order([one for one in everyone if group in ("", one.group)])
-    page = Paginator(members, PAGE_SIZE).get_page(request.GET.get("page"))
+    page = visit.page_of(members, PAGE_SIZE)
     shown = standings(list(page))
     listed = [standing.participant for standing in shown]
     ticks = set(request.POST.getlist("people"))

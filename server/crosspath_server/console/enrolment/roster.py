@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from crosspath_server.console.access import FORM, POST, Visit, study_page
-from crosspath_server.console.enrolment.downloads import csv_download
+from crosspath_server.console.attachments import csv_download
 from crosspath_server.console.enrolment.results import renew_results
 from crosspath_server.enrolment.roster import pending
 from crosspath_server.enrolment.roster.attributes import declared_columns

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from crosspath_server.console.access import FORM, POST, Visit, study_page
-from crosspath_server.console.quality.frame import page_of, refusals_as_warnings, render_tab
+from crosspath_server.console.quality.frame import render_tab
 from crosspath_server.quality.absences import exclude_time_away, offers_of
 from crosspath_server.quality.models import Attendance
 from crosspath_server.quality.registers import EXAMPLE, BadRowsError, import_register
@@ -44,7 +44,7 @@ def attendance(visit: Visit) -> HttpResponse:
     known = Attendance.objects.filter(participant__study=visit.study).aggregate(
         people=Count("participant", distinct=True), first=Min("date"), last=Max("date")
     )
-    page = page_of(visit, offers_of(visit.study))
+    page = visit.page_of(offers_of(visit.study))
     return render_tab(visit, "attendance", form=form, faults=faults, known=known, page=page)
 
 
@@ -64,7 +64,7 @@ def example(visit: Visit) -> HttpResponse:
 @study_page(FIELD_STAFF, "quality", POST)
 def exclude(visit: Visit) -> HttpResponse:
     key = visit.request.POST.get("offer", "")
-    with refusals_as_warnings(visit):
+    with visit.refusals_as_warnings():
         exclude_time_away(study=visit.study, key=None if key == "all" else key, act=visit.act)
         messages.success(visit.request, _("That time is excluded. You can undo it in Exclusions."))
     return visit.redirect("attendance")

@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404
 
 from crosspath_server.batches.quarantine import quarantine_of
 from crosspath_server.console.access import Visit, study_page
-from crosspath_server.console.quality.frame import page_of, render_tab
+from crosspath_server.console.quality.frame import render_tab
 from crosspath_server.participants.consenting import consenting
 from crosspath_server.participants.lookup import group_of
 from crosspath_server.quality.coverage import study_days
@@ -26,7 +26,7 @@ def coverage(visit: Visit) -> HttpResponse:
     study, now = visit.study, visit.act.now
     everyone = sorted(consenting(study).values_list(group_of(), "label", "pk"))
     group = visit.request.GET.get("group", "")
-    page = page_of(visit, [pk for own_group, _, pk in everyone if group in ("", own_group)])
+    page = visit.page_of([pk for own_group, _, pk in everyone if group in ("", own_group)])
     shown = in_order(study.participants.all(), list(page))
     all_days = study_days(study, now) if everyone else []
     days = _days_shown(all_days, visit.request.GET.get("until", ""))
@@ -53,7 +53,7 @@ def coverage(visit: Visit) -> HttpResponse:
 def participant_coverage(visit: Visit, participant: int) -> HttpResponse:
     study, now = visit.study, visit.act.now
     person = get_object_or_404(consenting(study), pk=participant)
-    page = page_of(visit, study_days(study, now)[::-1], size=31)
+    page = visit.page_of(study_days(study, now)[::-1], size=31)
     rows = coverage_map(study, [person], list(page)[::-1], now)
     return render_tab(
         visit,

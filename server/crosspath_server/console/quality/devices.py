@@ -3,7 +3,7 @@ from itertools import groupby
 from django.http import HttpResponse
 
 from crosspath_server.console.access import Visit, study_page
-from crosspath_server.console.quality.frame import page_of, render_tab
+from crosspath_server.console.quality.frame import render_tab
 from crosspath_server.participants.consenting import consenting
 from crosspath_server.participants.details import look_at_details
 from crosspath_server.quality.clocks import clocks_of, count_wrong, devices_by_clock, untied_batches
@@ -16,7 +16,7 @@ CHASED_AT_A_TIME = 200
 
 @study_page(FIELD_STAFF, "quality")
 def device_health(visit: Visit) -> HttpResponse:
-    page = page_of(visit, troubles_of(visit.study, visit.act.now))
+    page = visit.page_of(troubles_of(visit.study, visit.act.now))
     stations = station_health(visit.study, visit.act.now)
     return render_tab(visit, "device_health", page=page, stations=stations)
 
@@ -27,7 +27,7 @@ def morning_list(visit: Visit) -> HttpResponse:
     group = visit.request.GET.get("group", "")
     wanted = [trouble for trouble in troubles if group in ("", trouble.person.group)]
     everyone = sorted((t for t in wanted if t.needs_chasing), key=lambda t: t.person.group)
-    chased = page_of(visit, everyone, CHASED_AT_A_TIME)
+    chased = visit.page_of(everyone, CHASED_AT_A_TIME)
     details = look_at_details(
         study=visit.study, people=[t.person for t in chased], where="Morning list", act=visit.act
     )
@@ -48,7 +48,7 @@ def morning_list(visit: Visit) -> HttpResponse:
 
 @study_page(FIELD_STAFF, "quality")
 def clocks(visit: Visit) -> HttpResponse:
-    page = page_of(visit, devices_by_clock(visit.study).select_related("participant"))
+    page = visit.page_of(devices_by_clock(visit.study).select_related("participant"))
     return render_tab(
         visit,
         "clocks",
@@ -66,7 +66,7 @@ def both_sides(visit: Visit) -> HttpResponse:
     order = sorted(
         (sides[k].percent, -sides[k].checkable, label, k) for k, label in people if k in sides
     )
-    page = page_of(visit, [row[-1] for row in order])
+    page = visit.page_of([row[-1] for row in order])
     shown = visit.study.participants.in_bulk(list(page))
     rows = [(shown[pk], sides[pk]) for pk in page]
     return render_tab(visit, "both_sides", page=page, rows=rows, sides=sides_of(visit.study))

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from crosspath_server.console.access import FORM, POST, Visit, study_page
 from crosspath_server.console.quality.exclusion_form import ExclusionForm
-from crosspath_server.console.quality.frame import page_of, refusals_as_warnings, render_tab
+from crosspath_server.console.quality.frame import render_tab
 from crosspath_server.exclusions import services
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.participants.consenting import consenting
@@ -34,7 +34,7 @@ def exclusions(visit: Visit) -> HttpResponse:
 
     listed = study.exclusions.filter(participant=chosen) if chosen else study.exclusions.all()
     listed = listed.select_related("participant", "device")
-    page = page_of(visit, listed.order_by(F("undone_at").desc(nulls_first=True), "-pk"))
+    page = visit.page_of(listed.order_by(F("undone_at").desc(nulls_first=True), "-pk"))
     in_force = study.exclusions.filter(undone_at=None, lot__in={row.lot for row in page})
     lot_sizes = dict(in_force.values_list("lot").annotate(Count("pk")))
     return render_tab(
@@ -52,7 +52,7 @@ def exclusions(visit: Visit) -> HttpResponse:
 @study_page(FIELD_STAFF, "quality", POST)
 def undo(visit: Visit, exclusion: int) -> HttpResponse:
     found = get_object_or_404(visit.study.exclusions, pk=exclusion)
-    with refusals_as_warnings(visit):
+    with visit.refusals_as_warnings():
         services.undo(exclusion=found, whole_lot="lot" in visit.request.POST, act=visit.act)
         messages.success(visit.request, _("Undone. That data counts again."))
     return visit.redirect("exclusions")

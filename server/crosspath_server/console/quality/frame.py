@@ -1,19 +1,10 @@
 """What the pages of this section share."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
-
-from django.contrib import messages
-from django.core.paginator import Page, Paginator
-from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from crosspath_server.console.access import Visit
-from crosspath_server.refusals import RefusalError
 
-PAGE_SIZE = 50
 TABS = {
     "quality": _("Coverage"),
     "device_health": _("Devices"),
@@ -37,18 +28,3 @@ def render_tab(visit: Visit, tab: str, template: str = "", **context: object) ->
         is_updating=visit.study.batches.filter(derived=False).exists(),
         **context,
     )
-
-
-def page_of(
-    visit: Visit, items: "Sequence[Any] | QuerySet[Any]", size: int = PAGE_SIZE
-) -> "Page[Any]":
-    return Paginator(items, size).get_page(visit.request.GET.get("page"))
-
-
-@contextmanager
-def refusals_as_warnings(visit: Visit) -> Iterator[None]:
-    """Lets a button's view return to its own tab, and not to the section's first."""
-    try:
-        yield
-    except RefusalError as refusal:
-        messages.warning(visit.request, str(refusal))

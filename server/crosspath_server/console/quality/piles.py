@@ -4,7 +4,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from crosspath_server.console.access import POST, Visit, study_page
-from crosspath_server.console.quality.frame import page_of, refusals_as_warnings, render_tab
+from crosspath_server.console.quality.frame import render_tab
 from crosspath_server.quality import pile_search
 from crosspath_server.quality.piles import dismiss_pile, exclude_pile, piles_on_offer
 from crosspath_server.studies.roles import FIELD_STAFF
@@ -14,7 +14,7 @@ from crosspath_server.studies.roles import FIELD_STAFF
 def piles(visit: Visit) -> HttpResponse:
     offered = piles_on_offer(visit.study).prefetch_related("stays__device__participant")
     job = visit.study.jobs.filter(title=pile_search.TITLE).last()
-    return render_tab(visit, "piles", page=page_of(visit, offered, size=10), job=job)
+    return render_tab(visit, "piles", page=visit.page_of(offered, size=10), job=job)
 
 
 @study_page(FIELD_STAFF, "quality", POST)
@@ -25,7 +25,7 @@ def search(visit: Visit) -> HttpResponse:
 
 @study_page(FIELD_STAFF, "quality", POST)
 def exclude(visit: Visit, pile: int) -> HttpResponse:
-    with refusals_as_warnings(visit):
+    with visit.refusals_as_warnings():
         exclude_pile(pile=get_object_or_404(visit.study.piles, pk=pile), act=visit.act)
         messages.success(visit.request, _("The pile is excluded. You can undo that in Exclusions."))
     return visit.redirect("piles")

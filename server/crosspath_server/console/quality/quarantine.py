@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from crosspath_server.batches.quarantine import quarantine_of, replay
 from crosspath_server.console.access import POST, Visit, study_page
-from crosspath_server.console.quality.frame import page_of, refusals_as_warnings, render_tab
+from crosspath_server.console.quality.frame import render_tab
 from crosspath_server.quality import replaying
 from crosspath_server.studies.roles import FIELD_STAFF
 
@@ -15,7 +15,7 @@ from crosspath_server.studies.roles import FIELD_STAFF
 @study_page(FIELD_STAFF, "quality")
 def quarantine(visit: Visit) -> HttpResponse:
     held = quarantine_of(visit.study)
-    page = page_of(visit, held.select_related("device__participant").annotate(size=Length("body")))
+    page = visit.page_of(held.select_related("device__participant").annotate(size=Length("body")))
     reasons = held.values("error").annotate(count=Count("pk"))
     return render_tab(
         visit,
@@ -36,6 +36,6 @@ def replay_one(visit: Visit, held: int) -> HttpResponse:
 
 @study_page(FIELD_STAFF, "quality", POST)
 def replay_all(visit: Visit) -> HttpResponse:
-    with refusals_as_warnings(visit):
+    with visit.refusals_as_warnings():
         replaying.start_replay(study=visit.study, act=visit.act)
     return visit.redirect("quarantine")

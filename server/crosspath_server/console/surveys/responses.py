@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 
-from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.formats import date_format
@@ -41,9 +40,7 @@ def responses(visit: Visit, survey: Survey) -> HttpResponse:
     if label := visit.request.GET.get("participant", "").strip():
         person = by_label(visit.study).get(label)
         found = found.filter(participant=person) if person else found.none()
-    page = Paginator(found.order_by("-day", "-pk"), PER_PAGE).get_page(
-        visit.request.GET.get("page")
-    )
+    page = visit.page_of(found.order_by("-day", "-pk"), PER_PAGE)
     questions = list(survey.questions.all())
     rows = [(response, _in_words(response, questions)) for response in page]
     if rows:

@@ -9,7 +9,7 @@ from django.utils.text import slugify
 from django.utils.translation import gettext_noop
 
 from crosspath_server.console.access import Visit, study_page
-from crosspath_server.console.enrolment.downloads import csv_download
+from crosspath_server.console.attachments import csv_download
 from crosspath_server.exports.virtual import tree_under_pseudonyms
 from crosspath_server.participants.consenting import consenting
 from crosspath_server.results.summarising import fitted
