@@ -17,6 +17,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.utils import CursorWrapper
 from django.db.models import Model, QuerySet
 from django.db.models.expressions import RawSQL
+from psycopg.types.datetime import TimestamptzLoader
 
 M = TypeVar("M", bound=Model)
 
@@ -132,13 +133,15 @@ def _own_cursor(connection: BaseDatabaseWrapper, statement: str) -> Any:
     """Django's cursor writes the values into the statement, which then cannot be prepared.
 
     psycopg's own keeps what it has learnt of the types while it is given the very same string.
+    It also reads times in C, where Django's loader is in Python.
     """
     connection.close_if_health_check_failed()
     if connection.connection is None:
         connection.ensure_connection()
     kept = vars(connection).setdefault("cursors_by_statement", {})
     if statement not in kept or kept[statement].connection is not connection.connection:
-        kept[statement] = psycopg.Cursor(connection.connection)
+        kept[statement] = cursor = psycopg.Cursor(connection.connection)
+        cursor.adapters.register_loader("timestamptz", TimestamptzLoader)
     return kept[statement]
 
 

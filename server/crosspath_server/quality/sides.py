@@ -1,6 +1,9 @@
 """The share of contacts that both of a pair recorded, where both could."""
 
 from dataclasses import dataclass
+from operator import add
+
+from django.db.models import QuerySet, Sum
 
 from crosspath_server.contacts.models import WitnessTally
 from crosspath_server.contacts.witnessing import TALLIED, Tallies
@@ -27,23 +30,31 @@ class Sides:
 
 def sides_of(study: Study, participant: Participant | None = None) -> Sides:
     """Of one person's pairs, or of a whole study, whose misses are not put down to anyone."""
+    stored, tallies = _stored(study), _less_lapsed(study)
     if participant is not None:
-        return Sides(*_tallies(study, participant=participant)[participant.pk])
-    tallies = _tallies(study).values()
-    return Sides(sum(t[0] for t in tallies) // 2, sum(t[1] for t in tallies))
+        stored, corrections = stored.filter(participant=participant), [tallies[participant.pk]]
+    else:
+        corrections = list(tallies.values())
+    sums = stored.aggregate(*(Sum(name) for name in TALLIED)).values()
+    sides = Sides(*map(sum, zip((int(total or 0) for total in sums), *corrections, strict=True)))
+    return sides if participant else Sides(sides.checkable // 2, sides.not_hearing)
 
 
 def sides_by_person(study: Study) -> dict[int, Sides]:
     """By primary key, for those with a contact that can be checked."""
-    return {person: Sides(*tally) for person, tally in _tallies(study).items() if tally[0]}
+    tallies = _less_lapsed(study)
+    for person, *counts in _stored(study).values_list("participant", *TALLIED):
+        tallies[person] = list(map(add, tallies[person], counts))
+    return {person: Sides(*tally) for person, tally in tallies.items() if tally[0]}
 
 
-def _tallies(study: Study, **filters: object) -> Tallies:
-    """Only of pairs in which both have consented."""
-    stored, tallies = WitnessTally.objects.filter(participant__study=study), Tallies()
-    for person, *counts in stored.filter(**filters).values_list("participant", *TALLIED):
-        tallies[person] = counts
-    lapsed = stored.exclude(participant__in=consenting(study))
+def _stored(study: Study) -> QuerySet[WitnessTally]:
+    return WitnessTally.objects.filter(participant__study=study)
+
+
+def _less_lapsed(study: Study) -> Tallies:
+    """What to add to the stored tallies, to leave only pairs in which both have consented."""
+    lapsed, tallies = _stored(study).exclude(participant__in=consenting(study)), Tallies()
     if people := list(lapsed.values_list("participant", flat=True)):
         tallies.take_off_pairs_of(people)
     return tallies

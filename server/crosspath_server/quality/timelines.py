@@ -1,10 +1,11 @@
 """For each person in a period: when scans were expected, when they were made, and why not."""
 
+import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import QuerySet
@@ -13,14 +14,25 @@ from crosspath.sensing.lines import Lines, lay, lay_each, lift
 from crosspath.sensing.spans import FOR_EVER_S, NEVER, Spans, intersect, subtract, unite
 from crosspath.units import DAY_S
 from crosspath_protocol import card_messages
+from crosspath_server import sql
 from crosspath_server.devices.models import Device
 from crosspath_server.exclusions.times import ExcludedTime
 from crosspath_server.participants.models import Participant
-from crosspath_server.quality.models import DeviceDay
 from crosspath_server.studies.models import Study
 from crosspath_server.studies.schedule import collection_spans
 
 PEOPLE_PER_QUERY = 1000
+
+_DEVICES = """
+    SELECT id, participant_id, enrolled_at, revoked_at, last_seen_at,
+        platform, model, battery_percent, can_advertise
+    FROM devices_device WHERE participant_id {among} ORDER BY id
+"""
+_DAYS = """
+    SELECT device_id, scanned, CAST(gaps AS text) FROM quality_deviceday
+    WHERE device_id {among} AND day BETWEEN %s AND %s
+"""
+_Day = tuple[Any, ...]
 
 
 class DeviceRow(NamedTuple):
@@ -64,9 +76,7 @@ class Timelines:
         self.line_of = {row[0]: line for line, row in enumerate(rows)}
         """By each person's primary key, in order."""
         self.lines = Lines(len(rows))
-        held = Device.objects.filter(participant__in=people).order_by("pk")
-        found = map(DeviceRow._make, held.values_list(*DeviceRow._fields))
-        self._all = [device for device in found if device.participant_id in self.line_of]
+        self._all = _devices_of(self.line_of)
         self.devices: list[list[DeviceRow]] = [[] for _ in rows]
         for device in self._all:
             self.devices[self.line_of[device.participant_id]].append(device)
@@ -76,9 +86,8 @@ class Timelines:
         collecting = self.lines.on_all(unite(collection_spans(study, from_s, until_s)))
         self.expected = intersect(collecting, taking_part)
 
-        days = DeviceDay.objects.filter(
-            device__participant__in=people, day__range=(from_s // DAY_S, until_s // DAY_S)
-        )
+        among, devices = sql.among(device.pk for device in self._all)
+        days = sql.select(_DAYS.format(among=among), devices, from_s // DAY_S, until_s // DAY_S)
         scanned = counted = self._scanned(days)
         set_aside = NEVER
         if excluded := ExcludedTime(study):
@@ -90,24 +99,24 @@ class Timelines:
         unscanned = subtract(self.expected, self._by_person(scanned))
         self.gaps = {cause: intersect(s, unscanned) for cause, s in self._gaps(days).items()}
 
-    def _scanned(self, days: QuerySet[DeviceDay]) -> Spans:
+    def _scanned(self, days: list[_Day]) -> Spans:
         """On a line for each device."""
-        line_of = {device.pk: line for line, device in enumerate(self._all)}
-        rows = [row for row in days.values_list("device", "scanned") if row[0] in line_of]
-        lines = np.array([line_of[device] for device, _ in rows], np.int64)
-        spans = np.frombuffer(b"".join(packed for _, packed in rows), "<i8").reshape(-1, 2)
-        return lay(lines.repeat([len(packed) // 16 for _, packed in rows]), spans)
+        lines = np.searchsorted([device.pk for device in self._all], [day[0] for day in days])
+        packed = [day[1] for day in days]
+        spans = np.frombuffer(b"".join(packed), "<i8").reshape(-1, 2)
+        return lay(lines.repeat(np.fromiter(map(len, packed), np.int64) // 16), spans)
 
     def _by_person(self, by_device: Spans) -> Spans:
         holders = np.array([self.line_of[d.participant_id] for d in self._all], np.int64)
         devices, spans = lift(by_device)
         return lay(holders[devices], spans)
 
-    def _gaps(self, days: QuerySet[DeviceDay]) -> dict[str, Spans]:
+    def _gaps(self, days: list[_Day]) -> dict[str, Spans]:
         rows: dict[str, list[tuple[int, ...]]] = defaultdict(list)
-        for person, gaps in days.exclude(gaps={}).values_list("device__participant", "gaps"):
-            for cause, spans in gaps.items() if person in self.line_of else ():
-                rows[cause] += [(self.line_of[person], *span) for span in spans]
+        holders = {device.pk: device.participant_id for device in self._all}
+        for device, _scanned, gaps in (day for day in days if day[2] != "{}"):
+            for cause, spans in json.loads(gaps).items():
+                rows[cause] += [(self.line_of[holders[device]], *span) for span in spans]
         tables = {cause: np.array(rows[cause], np.int64) for cause in sorted(rows)}
         return {cause: lay(table[:, 0], table[:, 1:]) for cause, table in tables.items()}
 
@@ -127,6 +136,17 @@ def timelines(
             expected, observed, excluded = (part[line] for part in parts)
             own = {cause: each[line] for cause, each in gaps.items() if len(each[line])}
             yield Timeline(person, expected, observed, excluded, own)
+
+
+def _devices_of(people: Iterable[int]) -> list[DeviceRow]:
+    among, wanted = sql.among(people)
+    time = sql.reader(Device, "enrolled_at")
+    return [
+        DeviceRow(pk, holder, time(enrolled), time(revoked), time(seen), *status)
+        for pk, holder, enrolled, revoked, seen, *status in sql.select(
+            _DEVICES.format(among=among), wanted
+        )
+    ]
 
 
 def _taking_part(

@@ -86,15 +86,18 @@ class _Survey:
         self._lately = Lately(study, people, now)
         self._quarantined = set(quarantine_of(study).values_list("device", flat=True))
         self._missing = devices_missing_batches(study)
+        self._states = list(map(self._state, range(len(self._lately.people))))
+        pairs = zip(self._lately.devices, self._states, strict=True)
+        failing = [device.pk for device, state in pairs if device and state != State.RECORDING]
         # As a subquery for a value, this stops at each device's first receipt.
         receipt = Receipt.objects.filter(device=OuterRef("pk")).values("sequence")[:1]
-        devices = Device.objects.filter(participant__study=study).alias(one=Subquery(receipt))
+        devices = with_keys(Device.objects.all(), failing).alias(one=Subquery(receipt))
         self._never_uploaded = set(devices.filter(one__isnull=True).values_list("pk", flat=True))
 
     def judge(self, *, only_troubled: bool) -> Iterator[Trouble]:
         lately, verdicts = self._lately, {}
         for line, (person, device) in enumerate(zip(lately.people, lately.devices, strict=True)):
-            state = self._state(line)
+            state = self._states[line]
             found = list(self._causes(device, state, line)) if device else [causes.NO_DEVICE]
             if person in lately.not_worn:
                 found.append(causes.NOT_WORN)
