@@ -16,16 +16,16 @@ def cut_short(batch: Batch, duration_s: int) -> Batch:
     if duration_s >= batch.duration_s:
         return batch
     duration_s, scans = max(duration_s, 0), batch.scans
-    ends_s = [
-        start_s + (count - 1) * batch.scan_interval_s + length_s
+    counts = [
+        min(count, (duration_s - start_s - length_s) // batch.scan_interval_s + 1)
         for start_s, length_s, count in zip(scans.start_s, scans.length_s, scans.count, strict=True)
     ]
-    kept = bisect_right(ends_s, duration_s)
+    is_kept = [count > 0 for count in counts]
     return replace(
         batch,
         duration_s=duration_s,
-        scans=_rows(scans, [True] * kept),
-        sightings=_rows(batch.sightings, [scan < kept for scan in batch.sightings.scan]),
+        scans=_rows(replace(scans, count=counts), is_kept),
+        sightings=_rows(batch.sightings, [is_kept[scan] for scan in batch.sightings.scan]),
         advertised=_until(batch.advertised, duration_s),
         gaps=_until(batch.gaps, duration_s),
     )
