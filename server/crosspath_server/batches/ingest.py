@@ -124,7 +124,8 @@ def _store(
         stored.receipt_id = sql.add(receipt)
         if earlier.is_quarantined:
             device.quarantine.filter(batch_id=batch.id).delete()
-        for sent in batch.responses or []:
+        # Each locks its survey, so two uploads that took them in different orders could deadlock.
+        for sent in sorted(batch.responses or [], key=lambda sent: sent.survey):
             given_at = min(now, datetime.fromtimestamp(start_s + sent.at_s, UTC))
             receive(participant=device.participant, sent=sent, answered_at=given_at, now=now)
         if (batch.responses or device.is_card) and not batch.duration_s:

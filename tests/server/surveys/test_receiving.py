@@ -3,11 +3,16 @@
 import io
 import secrets
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from threading import Barrier, BrokenBarrierError
 
 import pytest
+from django.db import connection
 from django.urls import reverse
 
 from crosspath_protocol import responses as wire
+from crosspath_server.batches import ingest
 from crosspath_server.batches.models import QuarantinedBatch
 from crosspath_server.erasure.withdrawing import withdraw
 from crosspath_server.portal.own_data import pack_own_data
@@ -133,3 +138,30 @@ def test_one_whose_permission_has_gone_is_not_even_held(study, ann, template, le
     consent(ann.row.participant, left)
     receive(participant=ann.row.participant, sent=sent, answered_at=act().now, now=act().now)
     assert (Response.objects.count(), HeldResponse.objects.count()) == (0, 0)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_phones_that_answered_in_opposite_orders_can_upload_together(study, monkeypatch):
+    phones = [WireDevice(study) for _ in range(2)]
+    clock.set_time(T0 + DAY)
+    surveys, both_under_way = [opened(study, "custom", {}) for _ in range(2)], Barrier(2)
+    batches = [
+        phone.batch(T0 + 10 * HOUR, 0, responses=[response(each, ("yes", None)) for each in order])
+        for phone, order in zip(phones, (surveys, surveys[::-1]), strict=True)
+    ]
+
+    def receive_and_linger(**arguments):
+        receive(**arguments)
+        with suppress(BrokenBarrierError):
+            both_under_way.wait(0.3)
+
+    def upload(phone, batch):
+        try:
+            return phone.put(batch).status_code
+        finally:
+            connection.close()
+
+    monkeypatch.setattr(ingest, "receive", receive_and_linger)
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(upload, phones, batches)) == [201, 201]
+    assert Response.objects.count() == 4
