@@ -117,10 +117,10 @@ def progress_of(people: QuerySet[Participant], *, now: datetime) -> list[Progres
     return found
 
 
-def natural_order(text: str) -> list[str]:
-    """A sort key that puts "Year 9" before "Year 10"."""
+def natural_order(text: str) -> tuple[list[str], str]:
+    """A sort key that puts "Year 9" before "Year 10". No two texts tie, not even "7" and "007"."""
     parts = re.split(r"([0-9]+)", text.casefold())
-    return [part.zfill(20) if place % 2 else part for place, part in enumerate(parts)]
+    return [part.zfill(20) if place % 2 else part for place, part in enumerate(parts)], text
 
 
 def _stage_of_child(answers: dict[str, list[str]]) -> Stage:

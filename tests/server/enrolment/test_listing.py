@@ -77,3 +77,12 @@ def test_labels_are_found_whatever_their_case(study):
     assert by_label(study)[" ZOË  1"] == zoe
     assert list(by_label(study)) == ["Zoë 1"]
     assert "Zoe 1" not in by_label(study)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_the_order_does_not_rest_on_that_of_the_rows(staff, study, step):
+    people = [("007", "7A"), ("7", "7A"), ("9", "7A"), ("8", "7a")]
+    for label, group in people[::step]:
+        person(study, label, group=group)
+    rows = staff.get(url("participants", study)).context["rows"]
+    assert [(standing.participant.label, standing.group) for standing, _name in rows] == people
