@@ -18,6 +18,7 @@ from crosspath_server.contacts.locking import hold_off_erasures
 from crosspath_server.contacts.network import network_of
 from crosspath_server.jobs.models import Job
 from crosspath_server.jobs.refreshing import refresh
+from crosspath_server.participants.lookup import erasures_in
 from crosspath_server.quality.coverage import coverage_table
 from crosspath_server.staleness import digest
 from crosspath_server.studies.schedule import day_span
@@ -71,7 +72,7 @@ def simulate(job: Job) -> None:
 def _basis(tracing: Tracing) -> str:
     study = tracing.study
     cases = list(cases_of(study).order_by("pk").values_list("participant", "onset"))
-    erased = study.participants.filter(erased_at__isnull=False).count()
+    erased = erasures_in(study)
     return digest((cases, erased, sorted(tracing.scenario.items()), tracing.infectious_before_days))
 
 

@@ -30,7 +30,7 @@ def cases_of(study: Study) -> QuerySet[Case]:
 @transaction.atomic
 def record_case(*, participant: Participant, onset: date, basis: str, act: Act) -> Case:
     require_tracing(participant.study)
-    _hold(participant)
+    participant.lock()
     if participant.withdrawn_at:
         raise ValidationError({"participant": _("This person has withdrawn from the study.")})
     if not participant.allows(Permission.SYMPTOMS):
@@ -46,7 +46,7 @@ def record_case(*, participant: Participant, onset: date, basis: str, act: Act) 
 @transaction.atomic
 def correct_case(*, case: Case, onset: date, basis: str, act: Act) -> None:
     person = case.participant
-    _hold(person)
+    person.lock()
     case.onset, case.basis = onset, basis
     _check(case, act)
     Case.objects.filter(pk=case.pk).update(onset=onset, basis=basis)
@@ -58,10 +58,6 @@ def remove_case(*, case: Case, act: Act) -> None:
     person = case.participant
     act.record(person.study, gettext_noop("Removed a case"), str(case), person)
     case.delete()
-
-
-def _hold(participant: Participant) -> None:
-    participant.refresh_from_db(from_queryset=Participant.objects.select_for_update(no_key=True))
 
 
 def _check(case: Case, act: Act) -> None:

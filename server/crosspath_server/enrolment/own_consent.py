@@ -10,6 +10,7 @@ from crosspath_protocol.errors import quote
 from crosspath_server.audit.services import Act
 from crosspath_server.participants.consenting import record_consent
 from crosspath_server.participants.models import Consent, Participant, Permission
+from crosspath_server.participants.services import check_open
 from crosspath_server.refusals import RefusalError
 from crosspath_server.studies.models import ConsentText, News, Study
 
@@ -50,8 +51,7 @@ def news_for(participant: Participant, now: datetime) -> list[News]:
 def refuse_if_over(study: Study, participant: Participant | None) -> None:
     if participant is not None and participant.withdrawn_at is not None:
         raise RefusalError("withdrawn", _("You have withdrawn from this study."))
-    if study.status == Study.Status.CLOSED:
-        raise RefusalError("closed", _("This study has closed."))
+    check_open(study)
 
 
 @transaction.atomic

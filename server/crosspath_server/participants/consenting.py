@@ -33,7 +33,7 @@ def record_consent(
     signed_on: date | None = None,
 ) -> None:
     """Record an answer, which replaces the same giver's earlier one, and update `participant`."""
-    participant.refresh_from_db(from_queryset=Participant.objects.select_for_update(no_key=True))
+    participant.lock()
     if participant.withdrawn_at and not _only_takes_back(participant, giver, permissions):
         raise RefusalError("withdrawn", _("This person has withdrawn from the study."))
     given = [permission for permission in Permission.values if permission in permissions]

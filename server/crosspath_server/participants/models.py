@@ -84,6 +84,10 @@ class Participant(models.Model):
         """Whether they give any permission, or did until they withdrew."""
         return any(getattr(self, f"allows_{permission}") for permission in Permission.values)
 
+    def lock(self) -> None:
+        """Read the person afresh, and keep others from changing them until the transaction ends."""
+        self.refresh_from_db(from_queryset=Participant.objects.select_for_update(no_key=True))
+
     def allows(self, permission: Permission) -> bool:
         """Whether anything new may be collected or sent under a permission."""
         return self.withdrawn_at is None and bool(getattr(self, f"allows_{permission}"))

@@ -50,8 +50,8 @@ def add_participants(*, study: Study, participants: Sequence[Participant], act: 
 
 
 def lock_open_study(study: Study) -> None:
-    """Make others who add people wait for this transaction. Refuse if the study has closed."""
-    study.refresh_from_db(from_queryset=Study.objects.select_for_update(no_key=True))
+    """Make others who add to the study wait for this transaction. Refuse if it has closed."""
+    study.lock()
     check_open(study)
 
 
@@ -62,7 +62,7 @@ def check_open(study: Study) -> None:
 
 def lock_participant(participant: Participant) -> None:
     """Make a withdrawal wait for this transaction. Refuse if the person has been erased."""
-    participant.refresh_from_db(from_queryset=Participant.objects.select_for_update(no_key=True))
+    participant.lock()
     if participant.erased_at is not None:
         raise RefusalError("erased", _("This person has been erased."))
 

@@ -143,7 +143,7 @@ def midday(study: Study, day: date, now: datetime) -> datetime:
 def _admit(survey: Survey, participant: Participant, client_id: UUID | None) -> Response | None:
     """Refuse anyone whom the survey is not for. Return their response if this is a repeat."""
     hold(survey)
-    participant.refresh_from_db(from_queryset=Participant.objects.select_for_update(no_key=True))
+    participant.lock()
     if reason := why_not_for(survey, participant):
         raise RefusalError("not_offered", reason)
     sent = survey.responses.filter(participant=participant)

@@ -89,7 +89,7 @@ def _permissions_needed(sent: wire.Response, survey: Survey | None) -> list[Perm
 
 
 def _may_be_kept(participant: Participant, needed: list[Permission], answered_at: datetime) -> bool:
-    participant.refresh_from_db(from_queryset=Participant.objects.select_for_update(no_key=True))
+    participant.lock()
     ends = (participant.withdrawn_at, participant.study.closed_at)
     if participant.erased_at or any(end is not None and end < answered_at for end in ends):
         return False

@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from crosspath_server.audit.services import Act
+from crosspath_server.participants.services import check_open, lock_open_study
 from crosspath_server.refusals import RefusalError
 from crosspath_server.studies.models import Study
 from crosspath_server.surveys.audience import require_names
@@ -64,7 +65,7 @@ def describe_survey(
     *, survey: Survey, title: str, introduction: str, is_health: bool, act: Act
 ) -> None:
     hold(survey)
-    _hold_study(survey.study)
+    survey.study.lock()
     if survey.study.surveys.exclude(pk=survey.pk).filter(title=title).exists():
         raise ValidationError({"title": _("Another survey has this title.")})
     if is_health != survey.is_health and is_health_fixed(survey):
@@ -82,7 +83,7 @@ def is_health_fixed(survey: Survey) -> bool:
 @transaction.atomic
 def open_survey(*, survey: Survey, act: Act) -> None:
     hold(survey)
-    _require_not_closed(survey.study)
+    check_open(survey.study)
     if not survey.questions.exists():
         raise RefusalError("no_questions", _("Add a question before you open this survey."))
     if survey.needs_names:
@@ -115,8 +116,7 @@ def delete_survey(*, survey: Survey, act: Act) -> None:
 def _add(survey: Survey, act: Act) -> None:
     """Save a new survey, numbering its title if that is taken."""
     study = survey.study
-    _hold_study(study)
-    _require_not_closed(study)
+    lock_open_study(study)
     taken = set(study.surveys.values_list("title", flat=True))
     if len(taken) >= MAX_SURVEYS:
         message = _("A study can have at most %(limit)s surveys.") % {"limit": MAX_SURVEYS}
@@ -126,12 +126,3 @@ def _add(survey: Survey, act: Act) -> None:
     survey.created_at = act.now
     survey.save()
     act.record(study, gettext_noop("Added a survey"), survey.title)
-
-
-def _hold_study(study: Study) -> None:
-    study.refresh_from_db(from_queryset=Study.objects.select_for_update(no_key=True))
-
-
-def _require_not_closed(study: Study) -> None:
-    if study.status == Study.Status.CLOSED:
-        raise RefusalError("closed", _("This study has closed."))

@@ -16,6 +16,7 @@ from crosspath_server.contacts.locking import hold_off_erasures
 from crosspath_server.contacts.network import network_of
 from crosspath_server.jobs.models import Job
 from crosspath_server.jobs.refreshing import refresh
+from crosspath_server.participants.lookup import erasures_in
 from crosspath_server.quality.timelines import timelines
 from crosspath_server.studies.models import Study
 from crosspath_server.studies.schedule import day_span, local_date
@@ -57,7 +58,7 @@ def compare(job: Job) -> None:
 def _state(disease: Disease) -> dict[str, int]:
     """What a comparison depends on."""
     return {
-        "erased": disease.study.participants.filter(erased_at__isnull=False).count(),
+        "erased": erasures_in(disease.study),
         "revision": derivation_of(disease.study).revision,
         "until_s": min(disease.settled_s, disease.end_s or disease.settled_s),
     }
