@@ -15,6 +15,7 @@ from crosspath_server.audit.services import Act
 from crosspath_server.participants.lookup import by_label
 from crosspath_server.participants.models import Participant
 from crosspath_server.refusals import RefusalError
+from crosspath_server.sheets.faults import BadRowsError, Fault
 from crosspath_server.sheets.reading import read_sheet
 from crosspath_server.sheets.values import parse_date
 from crosspath_server.surveys.answering import midday, require_started
@@ -26,13 +27,6 @@ from crosspath_server.surveys.occasions import today
 from crosspath_server.surveys.services import hold
 
 _ID_NAMESPACE = uuid.UUID("5b0c7f0e-6f4d-4c55-9d0e-3a1f6c2b8e47")
-
-
-class BadRowsError(RefusalError):
-    def __init__(self, problems: list[tuple[int, str]]) -> None:
-        super().__init__("bad_rows", _("Nothing was imported. Mend these rows and try again."))
-        self.problems = problems
-        """The line and the reason."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +67,7 @@ def import_test_results(
     prefetch_related_objects(list(people.values()), "consents")
     imported = Response.objects.filter(survey__study=study, source=Response.Source.IMPORT)
     known = set(imported.values_list("participant", "client_id"))
-    results, problems, seen = [], [], set(known)
+    results, faults, seen = [], [], set(known)
     for row in sheet.rows:
         try:
             result = _read(row.values, survey, people, today(study, act.now), day_first)
@@ -81,9 +75,9 @@ def import_test_results(
             results.append(result)
             seen.add((result.participant.pk, result.client_id))
         except ValueError as error:
-            problems.append((row.line, str(error)))
-    if problems:
-        raise BadRowsError(problems)
+            faults.append(Fault(row.line, str(error)))
+    if faults:
+        raise BadRowsError(faults)
     new = [r for r in dict.fromkeys(results) if (r.participant.pk, r.client_id) not in known]
     _store(survey, new, act)
     act.record(study, gettext_noop("Imported test results"), f"{survey.title}: {len(new):,}")

@@ -15,10 +15,11 @@ from crosspath_server.enrolment.roster import pending
 from crosspath_server.enrolment.roster.attributes import declared_columns
 from crosspath_server.enrolment.roster.columns import MEANINGS, example_rows
 from crosspath_server.enrolment.roster.importing import Outcome, import_roster, plan_import
-from crosspath_server.enrolment.roster.reading import MAX_PEOPLE, BadRowsError, Roster, read_roster
+from crosspath_server.enrolment.roster.reading import MAX_PEOPLE, Roster, read_roster
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.participants.services import check_open
 from crosspath_server.refusals import RefusalError
+from crosspath_server.sheets.faults import BadRowsError
 from crosspath_server.sheets.limits import MAX_BYTES
 from crosspath_server.studies.roles import FIELD_STAFF
 

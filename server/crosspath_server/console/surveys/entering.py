@@ -12,13 +12,14 @@ from crosspath_server.console.surveys.access import render_tab, survey_page
 from crosspath_server.console.surveys.forms import ImportForm, PersonForm
 from crosspath_server.pages.forms import showing_refusals
 from crosspath_server.refusals import RefusalError
+from crosspath_server.sheets.faults import BadRowsError
 from crosspath_server.sheets.limits import MAX_BYTES, MAX_ROWS
 from crosspath_server.studies.roles import FIELD_STAFF
 from crosspath_server.surveys.answering import enter_paper, require_started
 from crosspath_server.surveys.audience import why_not_for
 from crosspath_server.surveys.fields import date_field
 from crosspath_server.surveys.forms import AnswerForm
-from crosspath_server.surveys.importing import BadRowsError, Imported, import_test_results
+from crosspath_server.surveys.importing import Imported, import_test_results
 from crosspath_server.surveys.models import Survey
 from crosspath_server.surveys.occasions import today
 
@@ -69,7 +70,7 @@ def import_results(visit: Visit, survey: Survey) -> HttpResponse:
             )
         except RefusalError as refusal:
             form.add_error("file", str(refusal))
-            problems = refusal.problems if isinstance(refusal, BadRowsError) else []
+            problems = refusal.faults if isinstance(refusal, BadRowsError) else []
         else:
             messages.success(visit.request, _in_words(done))
             return visit.redirect("survey_responses", survey.pk)

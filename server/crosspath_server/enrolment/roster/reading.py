@@ -1,7 +1,6 @@
 """Read a whole roster and check it, without changing anything."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
@@ -10,6 +9,7 @@ from crosspath_server.enrolment.roster.columns import HEADERS
 from crosspath_server.enrolment.roster.entries import Entry, read_entry
 from crosspath_server.participants.lookup import label_key
 from crosspath_server.refusals import RefusalError
+from crosspath_server.sheets.faults import BadRowsError, Fault
 from crosspath_server.sheets.reading import Sheet, read_sheet
 from crosspath_server.studies.models import Study
 
@@ -24,17 +24,6 @@ class Roster:
     other_columns: list[str]
     """Those that could become attributes."""
     notes: list[str]
-
-
-class Fault(NamedTuple):
-    line: int
-    reason: str
-
-
-class BadRowsError(RefusalError):
-    def __init__(self, faults: list[Fault]) -> None:
-        super().__init__("bad_rows", _("Nothing was imported, because some rows need mending."))
-        self.faults = faults
 
 
 def read_roster(*, study: Study, upload: "UploadedFile[bytes]") -> Roster:
