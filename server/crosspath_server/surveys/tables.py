@@ -104,22 +104,6 @@ def questions_table(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(_QUESTION_TYPES)).astype(_QUESTION_TYPES)
 
 
-def diary_table(study: Study) -> pd.DataFrame:
-    """Who reported meeting whom on which local date. Of two such reports, the later one counts.
-
-    `duration` is `0-5min`, `5-15min`, `15-60min` or `over-60min`.
-    """
-    rows = (
-        usable_answers(study)
-        .filter(response__survey__kind=Survey.Kind.DIARY, question__key="contacts")
-        .order_by("response__answered_at", "pk")
-        .values_list("response__participant", "about", "response__day", "value")
-    )
-    types = {"participant": "int64", "about": "int64", "date": "object", "duration": "str"}
-    table = pd.DataFrame(list(rows), columns=list(types)).astype(types)
-    return table.drop_duplicates(["participant", "about", "date"], keep="last", ignore_index=True)
-
-
 def _silences(study: Study, participant: Participant | None) -> list[tuple[Any, ...]]:
     """Blank answers. In a custom survey, an empty question may simply have been skipped."""
     people = consenting(study).filter(pk=participant.pk) if participant else consenting(study)

@@ -7,13 +7,13 @@ import pytest
 from crosspath_server.surveys.audience import is_for
 from crosspath_server.surveys.curves import symptom_chart, symptom_table
 from crosspath_server.surveys.summaries import response_rates, tallies
-from crosspath_server.surveys.tables import answers_table, diary_table, questions_table
+from crosspath_server.surveys.tables import answers_table, questions_table
 from tests.server.surveys.making import DAY_ONE, FLU, WELL, answer, change, opened, person
 from tests.support.studies import DAY, HOUR, T0, act
 
 
 def test_a_study_without_surveys_has_empty_tables(study):
-    assert all(table(study).empty for table in (answers_table, questions_table, diary_table))
+    assert all(table(study).empty for table in (answers_table, questions_table))
     assert symptom_chart(study) is None
 
 
@@ -26,7 +26,8 @@ def test_tables_hold_what_was_said_about_whom(study, pupil, server_clock):
     answer(diary, cat, {"contacts": {bob.pk: "5-15min"}})
     note = answer(opened(study, "custom", {"kind": "text"}), bob, {"q1": "Hello"})
     change(cat, erased_at=act().now)
-    assert diary_table(study).to_numpy().tolist() == [[pupil.pk, bob.pk, DAY_ONE, "0-5min"]]
+    named = answers_table(study).dropna(subset="about")[["participant", "about", "value"]]
+    assert named.to_numpy().tolist() == [[pupil.pk, bob.pk, "0-5min"]]
     (row,) = answers_table(study, bob).itertuples()
     assert (row.response, row.answered_at_s, row.value) == (note.pk, T0 + DAY + 8 * HOUR, "Hello")
     assert (row.is_free_text, row.is_health, row.entered_by_staff) == (True, False, False)
