@@ -66,6 +66,11 @@ class Tables:
         return cls(**tables)
 
 
+def middles_s(scans: NDArray[np.void], batch_start_s: int) -> NDArray[np.int64]:
+    """The time of each row's sightings: the middle of its scan, in whole seconds."""
+    return np.asarray(batch_start_s + scans["start_s"].astype(np.int64) + scans["length_s"] // 2)
+
+
 def read_columns(packed: bytes | memoryview) -> dict[str, dict[str, bytes]]:
     """Each table's columns, still as bytes."""
     content: dict[str, Any] = msgspec.msgpack.decode(zlib.decompress(packed))

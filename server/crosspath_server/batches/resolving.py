@@ -57,7 +57,7 @@ def resolve(*, device: Device, batch: Batch, start_s: int) -> ResolvedBatch:
 
     id_of = np.array(batch.sightings.id, np.intp)
     sightings = packing.make_table(packing.SIGHTING, len(id_of), vars(batch.sightings))
-    middles_s = start_s + scans["start_s"].astype(np.int64) + scans["length_s"] // 2
+    middles_s = packing.middles_s(scans, start_s)
     time_s = middles_s[sightings["scan"]]
     valid_from_s = ids.interval[id_of] * ID_INTERVAL_S
     sightings["subject"] = ids.number[id_of]

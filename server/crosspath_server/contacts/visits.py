@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from crosspath.sensing.looks import MEETING_INTERVALS
 from crosspath.sensing.spans import FOR_EVER_S, NEVER, Spans, contains, unite
 from crosspath_server.batches.models import Hearing, StoredBatch
-from crosspath_server.batches.packing import UNKNOWN_RSSI, Tables
+from crosspath_server.batches.packing import UNKNOWN_RSSI, Tables, middles_s
 from crosspath_server.batches.resolving import is_flagged
 from crosspath_server.devices.models import Device
 from crosspath_server.exclusions.times import ExcludedTime
@@ -68,11 +68,10 @@ def _by_subject(batches: QuerySet[StoredBatch]) -> Iterator[tuple[int, pd.DataFr
 def _sightings(batch: StoredBatch) -> pd.DataFrame:
     tables = Tables.unpack(batch.packed)
     heard = tables.sightings[~is_flagged(tables.sightings)]
-    scans = tables.scans[heard["scan"]]
     return pd.DataFrame(
         {
             "subject": heard["subject"],
-            "time_s": batch.start_s + scans["start_s"].astype(np.int64) + scans["length_s"] // 2,
+            "time_s": middles_s(tables.scans, batch.start_s)[heard["scan"]],
             "rssi": np.where(heard["rssi_dbm"] == UNKNOWN_RSSI, np.nan, heard["rssi_dbm"]),
             "interval_s": batch.scan_interval_s,
         }

@@ -10,11 +10,11 @@ import pandas as pd
 from crosspath.coded import CodedSpells
 from crosspath.filtering import clip
 from crosspath.sensing.spans import NEVER, Spans, outside
+from crosspath.units import DAY_S
 from crosspath_server.exports.scope import Scope
 from crosspath_server.studies.schedule import day_span
 
 WEEKS_BACK = range(53, 1044)
-_DAY_S = 86_400
 _QUARTER_HOUR_S = 900  # Clocks only ever change on one.
 
 
@@ -70,8 +70,8 @@ class ShiftedCalendar(Calendar):
         """A whole day of 23 or 25 hours is scaled to 24."""
         spans = {day: day_span(self._study, day) for day in days["date"].unique()}
         length_s = days["date"].map({day: end - start for day, (start, end) in spans.items()})
-        whole_s = days["expected_s"].where(days["expected_s"] >= length_s.clip(upper=_DAY_S))
-        scale = (_DAY_S / whole_s).fillna(1)
+        whole_s = days["expected_s"].where(days["expected_s"] >= length_s.clip(upper=DAY_S))
+        scale = (DAY_S / whole_s).fillna(1)
         return days.assign(
             date=days["date"].map(self.day),
             expected_s=(days["expected_s"] * scale).round().astype("int64"),

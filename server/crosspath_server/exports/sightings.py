@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from crosspath.sensing.spans import FOR_EVER_S, Spans, contains, intersect, unite
 from crosspath_server.batches.models import StoredBatch
-from crosspath_server.batches.packing import Tables
+from crosspath_server.batches.packing import Tables, middles_s
 from crosspath_server.batches.resolving import is_flagged
 from crosspath_server.devices.models import Device
 from crosspath_server.exclusions.times import ExcludedTime
@@ -101,8 +101,7 @@ def _barred(scope: Scope, devices: list[Device]) -> Spans:
 def _unpack(batch: StoredBatch) -> tuple[Spans, Spans, NDArray[np.void]]:
     """Each sighting's time, its observer's device number, and the sighting itself."""
     tables = Tables.unpack(batch.packed)
-    scans = tables.scans[tables.sightings["scan"]]
-    time_s = batch.start_s + scans["start_s"].astype(np.int64) + scans["length_s"] // 2
+    time_s = middles_s(tables.scans, batch.start_s)[tables.sightings["scan"]]
     return time_s, np.full(len(time_s), batch.device.number), tables.sightings
 
 
