@@ -10,7 +10,7 @@ from crosspath_server.audit.services import Act
 from crosspath_server.devices.models import Device
 from crosspath_server.devices.rotating_ids import INTERVALS_AHEAD, make_ids
 from crosspath_server.participants.models import Participant
-from crosspath_server.participants.services import hash_secret
+from crosspath_server.participants.services import cancel_codes, hash_secret
 from crosspath_server.refusals import RefusalError
 from crosspath_server.studies.models import Study
 
@@ -56,6 +56,13 @@ def revoke(*, device: Device, act: Act) -> None:
     if Device.objects.filter(pk=device.pk, revoked_at=None).update(revoked_at=act.now):
         participant = device.participant
         act.record(participant.study, gettext_noop("Revoked a device"), str(device), participant)
+
+
+def shut_out(*, holder: Participant, act: Act) -> None:
+    """Cancel all the codes of a person or a station, and revoke all their devices."""
+    cancel_codes(participant=holder, now=act.now)
+    for device in holder.devices.filter(revoked_at=None):
+        revoke(device=device, act=act)
 
 
 def issue_ids(*, device: Device, first: int, series: int, now: datetime) -> tuple[int, list[str]]:

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from crosspath_server.audit.services import Act
-from crosspath_server.devices.services import revoke
+from crosspath_server.devices.services import shut_out
 from crosspath_server.participants import services as codes
 from crosspath_server.participants.models import Participant
 from crosspath_server.refusals import RefusalError
@@ -18,8 +18,6 @@ def replace_phone(*, participant: Participant, act: Act) -> str:
     codes.check_open(participant.study)
     if participant.withdrawn_at is not None:
         raise RefusalError("withdrawn", _("This person has withdrawn from the study."))
-    codes.cancel_codes(participant=participant, now=act.now)
-    for device in participant.devices.filter(revoked_at=None):
-        revoke(device=device, act=act)
+    shut_out(holder=participant, act=act)
     act.record(participant.study, gettext_noop("Issued a new join code"), participant=participant)
     return codes.issue_codes([participant])[0]

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from crosspath_server.audit.services import Act
-from crosspath_server.devices.services import revoke
+from crosspath_server.devices.services import shut_out
 from crosspath_server.participants import services as codes
 from crosspath_server.participants.models import Participant
 from crosspath_server.refusals import RefusalError
@@ -38,9 +38,7 @@ def add_station(*, study: Study, place: str, act: Act) -> Participant:
 @transaction.atomic
 def stop_station(*, station: Participant, act: Act) -> None:
     """Shut out its device and its code. What it has recorded stays."""
-    codes.cancel_codes(participant=station, now=act.now)
-    for device in station.devices.filter(revoked_at=None):
-        revoke(device=device, act=act)
+    shut_out(holder=station, act=act)
     act.record(station.study, gettext_noop("Stopped a room station"), station.place)
 
 
