@@ -15,7 +15,7 @@ from crosspath_server.audit.services import Act
 from crosspath_server.participants.lookup import by_label
 from crosspath_server.participants.models import Participant
 from crosspath_server.quality.models import Attendance
-from crosspath_server.refusals import RefusalError
+from crosspath_server.sheets.faults import BadRowsError, Fault
 from crosspath_server.sheets.reading import read_sheet
 from crosspath_server.sheets.values import parse_date, parse_time, parse_yes_no
 from crosspath_server.studies.models import Study
@@ -42,12 +42,6 @@ _Days = dict[tuple[int, date], dict[int, Attendance]]
 """By person and date, then by line."""
 
 
-class BadRowsError(RefusalError):
-    def __init__(self, faults: list[str]) -> None:
-        super().__init__("bad_rows", _("Nothing was imported. Mend these rows and try again."))
-        self.faults = faults
-
-
 @dataclass(frozen=True)
 class Imported:
     days: int
@@ -70,7 +64,7 @@ def import_register(
             else:
                 skipped += 1
         except ValueError as fault:
-            faults.append(_("Line %(line)s: %(fault)s") % {"line": row.line, "fault": fault})
+            faults.append(Fault(row.line, str(fault)))
     if faults:
         raise BadRowsError(faults)
     notes = list(sheet.notes)

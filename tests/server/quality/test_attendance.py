@@ -8,7 +8,8 @@ from openpyxl import Workbook
 from crosspath_server.participants.models import Participant
 from crosspath_server.quality.absences import offers_of
 from crosspath_server.quality.models import Attendance
-from crosspath_server.quality.registers import BadRowsError, import_register
+from crosspath_server.quality.registers import import_register
+from crosspath_server.sheets.faults import BadRowsError
 from tests.support.studies import HOUR, T0, act, new_code
 from tests.support.wire import contact_times
 
@@ -80,8 +81,8 @@ S001,2024-10-04,yes,,09:00
         take(study, rows)
     words = ["S009", "first or second", "maybe", "present", "later than", "overlaps line 2"]
     for line, (fault, word) in enumerate(zip(refusal.value.faults, words, strict=True), 3):
-        assert fault.startswith(f"Line {line}:")
-        assert word in fault
+        assert fault.line == line
+        assert word in fault.reason
     assert not Attendance.objects.exists()
 
 

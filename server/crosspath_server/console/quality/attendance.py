@@ -9,8 +9,9 @@ from crosspath_server.console.access import FORM, POST, Visit, study_page
 from crosspath_server.console.quality.frame import render_tab
 from crosspath_server.quality.absences import exclude_time_away, offers_of
 from crosspath_server.quality.models import Attendance
-from crosspath_server.quality.registers import EXAMPLE, BadRowsError, import_register
+from crosspath_server.quality.registers import EXAMPLE, import_register
 from crosspath_server.refusals import RefusalError
+from crosspath_server.sheets.faults import BadRowsError
 from crosspath_server.studies.roles import FIELD_STAFF
 
 
