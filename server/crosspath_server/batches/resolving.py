@@ -18,10 +18,12 @@ from crosspath_server.studies.schedule import collection_spans
 MAX_ID_OFFSET_S = 2 * 3600
 """An id heard further than this outside its interval was replayed, or met a wrong clock."""
 
+# Given a join, PostgreSQL may go through all the study's participants for each upload.
 _FELLOWS = """
-    SELECT number, device.id, revoked_at, erased_at IS NOT NULL FROM devices_device device
-    JOIN participants_participant holder ON holder.id = participant_id
-    WHERE number {among} AND study_id = %s AND place = ''
+    SELECT number, id, revoked_at, (
+        SELECT CASE WHEN study_id = %s AND place = '' THEN erased_at IS NOT NULL END
+        FROM participants_participant holder WHERE holder.id = participant_id
+    ) FROM devices_device WHERE number {among}
 """
 
 
@@ -102,10 +104,11 @@ def _fellow_devices(device: Device, numbers: NDArray[np.int64]) -> dict[int, _Su
     among, wanted = sql.among(sorted(set(numbers.tolist()) - {device.number}))
     read_time, found = sql.reader(Device, "revoked_at"), {}
     for number, pk, revoked_at, is_erased in sql.select(
-        _FELLOWS.format(among=among), wanted, device.participant.study_id
+        _FELLOWS.format(among=among), device.participant.study_id, wanted
     ):
-        until_s = read_time(revoked_at).timestamp() if revoked_at else math.inf
-        found[number] = _Subject(pk, -math.inf if is_erased else until_s)
+        if is_erased is not None:  # Or else it is of another study, or a room station.
+            until_s = read_time(revoked_at).timestamp() if revoked_at else math.inf
+            found[number] = _Subject(pk, -math.inf if is_erased else until_s)
     return found
 
 
