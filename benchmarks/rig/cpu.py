@@ -17,3 +17,8 @@ def used_s() -> float:
             with suppress(psutil.NoSuchProcess):
                 total += sum(process.cpu_times()[:4])
     return total
+
+
+def stolen_s() -> float:
+    """So far, how long a virtual machine's host has kept its processors waiting."""
+    return getattr(psutil.cpu_times(), "steal", 0.0) / psutil.cpu_count()

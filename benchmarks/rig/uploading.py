@@ -86,9 +86,9 @@ def hourly(load: Load, stay_h: int) -> Figures:
     town, bytes_before = Town(HOURLY_PARTICIPANTS, _midnight_s(1), 1, stay_h), _stored_bytes()
     *hours, last_hour = [town.uploads(hour, 1) for hour in (*range(8), *range(17, 21))]
     load.send(hours[0])  # Each phone's first upload also ties its clock.
-    before_s = cpu.used_s()
+    before_s, stolen_before_s = cpu.used_s(), cpu.stolen_s()
     flat_out = load.send([upload for hour in hours[1:8] for upload in hour])
-    cpu_s = cpu.used_s() - before_s
+    cpu_s, stolen_s = cpu.used_s() - before_s, cpu.stolen_s() - stolen_before_s
     reconnecting = load.send(hours[8], reconnect=True)
     paced = load.send(hours[9] + hours[10], per_s=PACED_PER_S)
     sightings = _check_stored(town, len(hours) * HOURLY_PARTICIPANTS * SIGHTINGS_PER_HOUR)
@@ -96,6 +96,7 @@ def hourly(load: Load, stay_h: int) -> Figures:
     return {
         "hourly_uploads_per_s": len(flat_out.waits_s) / flat_out.seconds,
         "hourly_cpu_ms_per_upload": 1000 * cpu_s / len(flat_out.waits_s),
+        "hourly_share_stolen_by_host": stolen_s / flat_out.seconds,
         "hourly_uploads_per_s_with_handshakes": len(reconnecting.waits_s) / reconnecting.seconds,
         "hourly_p50_ms_at_125_per_s": 1000 * np.percentile(paced.waits_s, 50),
         "hourly_p99_ms_at_125_per_s": 1000 * np.percentile(paced.waits_s, 99),
