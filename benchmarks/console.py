@@ -44,6 +44,7 @@ def time_export(study: int, folder: Path) -> dict[str, float]:
         figures = time_child("export", _EXPORT, "export", str(study), output)
         tables = json.loads(Path(output, "datapackage.json").read_bytes())["resources"]
     rows = next(table["rows"] for table in tables if table["name"] == "contacts")
+    figures |= time_child("count_rows", _EXPORT, "export", str(study), "--count")
     return figures | {"export_contact_rows": rows}
 
 
