@@ -1,4 +1,4 @@
-"""Measuring some pairs' day from all stored batches, and replacing their rows."""
+"""Measuring some pairs' day from the batches that can matter, and replacing their rows."""
 
 from collections.abc import Iterator
 from dataclasses import fields

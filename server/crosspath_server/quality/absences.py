@@ -18,7 +18,7 @@ from crosspath_server.participants.consenting import consenting
 from crosspath_server.participants.models import Participant
 from crosspath_server.quality.models import Attendance
 from crosspath_server.refusals import RefusalError
-from crosspath_server.sql import in_order
+from crosspath_server.sql import with_keys
 from crosspath_server.studies.models import Study
 from crosspath_server.studies.schedule import collection_spans, day_span, local_time_s
 
@@ -81,7 +81,7 @@ def _away(study: Study, day: date, rows: Iterable[Attendance]) -> Away:
 def offers_of(study: Study) -> list[Offer]:
     """Latest day first. Time in which the study does not collect needs no exclusion."""
     days_away = time_away(study)
-    named = in_order(consenting(study), list({pk for pk, _day in days_away}))
+    named = with_keys(consenting(study), {pk for pk, _day in days_away})
     people = {person.pk: person for person in named}
     excluded = ExcludedTime(study)
     offers = [

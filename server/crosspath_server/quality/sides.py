@@ -30,22 +30,27 @@ class Sides:
 
 def sides_of(study: Study, participant: Participant | None = None) -> Sides:
     """Of one person's pairs, or of a whole study, whose misses are not put down to anyone."""
-    stored, tallies = _stored(study), _less_lapsed(study)
     if participant is not None:
-        stored, corrections = stored.filter(participant=participant), [tallies[participant.pk]]
-    else:
-        corrections = list(tallies.values())
-    sums = stored.aggregate(*(Sum(name) for name in TALLIED)).values()
-    sides = Sides(*map(sum, zip((int(total or 0) for total in sums), *corrections, strict=True)))
-    return sides if participant else Sides(sides.checkable // 2, sides.not_hearing)
+        return Sides(*_tallies(study, participant=participant)[participant.pk])
+    stored = _stored(study).aggregate(
+        all_checkable=Sum("checkable", default=0), all_missed=Sum("not_hearing", default=0)
+    )
+    corrections = _less_lapsed(study).values()
+    checkable = stored["all_checkable"] + sum(tally[0] for tally in corrections)
+    missed = stored["all_missed"] + sum(tally[1] for tally in corrections)
+    return Sides(checkable // 2, missed)
 
 
 def sides_by_person(study: Study) -> dict[int, Sides]:
     """By primary key, for those with a contact that can be checked."""
+    return {person: Sides(*tally) for person, tally in _tallies(study).items() if tally[0]}
+
+
+def _tallies(study: Study, **filters: object) -> Tallies:
     tallies = _less_lapsed(study)
-    for person, *counts in _stored(study).values_list("participant", *TALLIED):
+    for person, *counts in _stored(study).filter(**filters).values_list("participant", *TALLIED):
         tallies[person] = list(map(add, tallies[person], counts))
-    return {person: Sides(*tally) for person, tally in tallies.items() if tally[0]}
+    return tallies
 
 
 def _stored(study: Study) -> QuerySet[WitnessTally]:

@@ -47,7 +47,7 @@ def participants(visit: Visit) -> HttpResponse:
     group, stage, search = (form.cleaned_data.get(name) for name in ("group", "stage", "q"))
     found = [s for s in everyone if group in ("", s.group) and stage in ("", s.stage)]
     if search:
-        searched = [one.pk for one in found if wants_names(visit)]
+        searched = [one.pk for one in found] if wants_names(visit) else []
         names = names_if_wanted(visit, in_order(visit.study.participants.all(), searched), _WHERE)
         found = [one for one in found if _matches(one, names.get(one.pk, ""), search)]
     page = visit.page_of(in_list_order(found))

@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from crosspath_server.console.access import FORM, POST, Visit, study_page
+from crosspath_server.console.attachments import CSV, attachment
 from crosspath_server.console.quality.frame import render_tab
 from crosspath_server.quality.absences import exclude_time_away, offers_of
 from crosspath_server.quality.models import Attendance
@@ -58,8 +59,7 @@ def _import(visit: Visit, form: RegisterForm) -> HttpResponse:
 
 @study_page(FIELD_STAFF, "quality")
 def example(visit: Visit) -> HttpResponse:
-    disposition = {"Content-Disposition": 'attachment; filename="attendance-example.csv"'}
-    return HttpResponse(EXAMPLE, content_type="text/csv; charset=utf-8", headers=disposition)
+    return attachment("attendance-example.csv", EXAMPLE, CSV)
 
 
 @study_page(FIELD_STAFF, "quality", POST)
